@@ -1,0 +1,34 @@
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models.contracts import Contract
+
+
+class Membership(models.Model):
+    """A login's right to a contract in the cabinet."""
+
+    class Role(models.TextChoices):
+        OWNER = "owner", _("Owner")
+        SIGNER = "signer", _("Signer")
+        ACCOUNTANT = "accountant", _("Accountant")
+        VIEWER = "viewer", _("Viewer")
+
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships", verbose_name=_("login")
+    )
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="memberships", verbose_name=_("contract")
+    )
+    role = models.CharField(_("role"), max_length=12, choices=Role)
+    #: The verified address by which the contract was linked. The right lapses when the contract's changes.
+    linked_email = models.EmailField(blank=True, editable=False)
+    created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
+
+    class Meta:
+        verbose_name = _("access to a contract")
+        verbose_name_plural = _("access to contracts")
+        constraints = [models.UniqueConstraint(fields=["user", "contract"], name="one_role_in_a_contract")]
+
+    def __str__(self) -> str:
+        return f"{self.user}, {self.contract}"

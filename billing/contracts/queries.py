@@ -1,0 +1,75 @@
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple, TypeVar
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from billing.contracts.models import Contract, ContractOffer, OfferVersion, Site, Supplier
+from billing.core.errors import RefusedError
+from offers.hours import DAY
+
+Dated = TypeVar("Dated", Contract, Site)
+
+
+class NoSupplierError(RefusedError):
+    pass
+
+
+def supplier() -> Supplier:
+    """Raises `NoSupplierError` until the supplier's details have been entered."""
+    if (found := Supplier.objects.first()) is None:
+        raise NoSupplierError(
+            _("The supplier’s details are not entered. Import them with “import_data supplier”.")
+        )
+    return found
+
+
+def supplied_between(rows: QuerySet[Dated], first: date, last: date) -> QuerySet[Dated]:
+    """The contracts or sites that have at least one day of supply from `first` through `last`."""
+    return rows.filter(Q(ends_on=None) | Q(ends_on__gte=first), starts_on__lte=last)
+
+
+class Stretch(NamedTuple):
+    """Days on one version of one offer."""
+
+    version: OfferVersion
+    first: date
+    last: date
+
+
+class OfferBook:
+    """Every published version, read once."""
+
+    def __init__(self) -> None:
+        self.by_id = OfferVersion.objects.in_bulk()
+        self._by_offer: dict[int, list[OfferVersion]] = defaultdict(list)
+        for version in sorted(self.by_id.values(), key=lambda each: -each.version):
+            self._by_offer[version.offer_id].append(version)
+
+    def version_on(self, offer_id: int, day: date) -> OfferVersion | None:
+        return next((each for each in self._by_offer[offer_id] if each.effective_from <= day), None)
+
+    def stretches(self, choices: Iterable[ContractOffer], first: date, last: date) -> list[Stretch]:
+        """The terms of a contract with these offers, from `first` through `last`. Days with none are left out."""
+        offers = sorted((choice.starts_on, choice.offer_id) for choice in choices)
+        changes = {starts_on for starts_on, _offer in offers}
+        changes.update(each.effective_from for _day, offer in offers for each in self._by_offer[offer])
+        starts = sorted({first, *(day for day in changes if first < day <= last)})
+
+        stretches: list[Stretch] = []
+        for start, following in zip(starts, [*starts[1:], last + DAY], strict=True):
+            offer = next((offer for starts_on, offer in reversed(offers) if starts_on <= start), None)
+            if offer is None or (version := self.version_on(offer, start)) is None:
+                continue
+            if stretches and stretches[-1].version is version and stretches[-1].last + DAY == start:
+                start = stretches.pop().first
+            stretches.append(Stretch(version, start, following - DAY))
+        return stretches
+
+    def contract_version(self, contract: Contract, day: date) -> OfferVersion | None:
+        """The contract's terms on `day`, or on the nearest day of its term."""
+        day = max(min(day, contract.ends_on or day), contract.starts_on)
+        stretches = self.stretches(contract.offers.all(), day, day)
+        return stretches[0].version if stretches else None

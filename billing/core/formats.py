@@ -1,0 +1,55 @@
+"""Figures and dates as people read them, in the active language."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils import dateformat
+from django.utils.translation import get_language
+
+from offers import units
+from offers.hours import Month
+
+NO_BREAK = "\u00a0"
+MINUS = "\u2212"
+
+
+def _is_english() -> bool:
+    return (get_language() or "").startswith("en")
+
+
+def number(value: Decimal | int, places: int | None = None, *, least: int = 0) -> str:
+    """`1 234,50` or `1,234.50`. With no `places`, trailing zeros are dropped down to `least` decimals."""
+    value = Decimal(value)
+    if places is None:
+        places = max(least, -int(value.normalize().as_tuple().exponent))
+    text = f"{abs(value):,.{places}f}"
+    if not _is_english():
+        text = text.replace(",", NO_BREAK).replace(".", ",")
+    return MINUS + text if value < 0 else text
+
+
+def money(kopecks: int) -> str:
+    """Hryvnias with two decimals and no unit."""
+    return number(units.hryvnias(kopecks), 2)
+
+
+def kwh(wh: int) -> str:
+    """kWh with three decimals and no unit."""
+    return number(units.kilo(wh), 3)
+
+
+def day(value: date) -> str:
+    """`15.04.2026` or `15 Apr 2026`."""
+    return dateformat.format(value, f"j{NO_BREAK}M{NO_BREAK}Y" if _is_english() else "d.m.Y")
+
+
+def month_name(month: Month) -> str:
+    """`березень 2026` or `March 2026`, as inside a sentence."""
+    text = dateformat.format(month.first_day, "F Y")
+    return text if _is_english() else text.lower()
+
+
+def clock_range(month: Month, index: int) -> str:
+    """`13:00–14:00`. The two autumn hours that start at 03:00 read alike; their numbers differ."""
+    start = int(month.clock_hours[index])
+    return f"{start:02}:00–{start + 1:02}:00"

@@ -1,0 +1,46 @@
+"""Document numbers: `R-2026-000123` is a series, the year of issue and a count with no gaps.
+
+They are in ASCII, since people type them into payment purposes and programs put them in file names.
+"""
+
+from billing.core.locks import lock
+from billing.documents.models import Counter, Document
+
+SERIES = {
+    Document.Kind.INVOICE: "R",
+    Document.Kind.DISTRIBUTION_INVOICE: "RD",
+    Document.Kind.COMPENSATION_INVOICE: "RN",
+    Document.Kind.CORRECTING_INVOICE: "RK",
+    Document.Kind.ACT: "A",
+    Document.Kind.CORRECTING_ACT: "AK",
+}
+
+
+class Numbers:
+    """Hands out numbers inside the transaction that stores their documents, as a context manager.
+
+    The counters stay locked until that transaction ends, and a rollback gives the numbers back.
+    """
+
+    def __init__(self, year: int) -> None:
+        self._year = year
+        self._counters: dict[str, Counter] = {}
+
+    def __enter__(self) -> "Numbers":
+        return self
+
+    def take(self, kind: Document.Kind) -> str:
+        series = SERIES[kind]
+        if (counter := self._counters.get(series)) is None:
+            # One lock for all series: two transactions that took theirs in different orders would deadlock.
+            lock("document numbers")
+            counter = self._counters[series] = Counter.objects.get_or_create(series=series, year=self._year)[
+                0
+            ]
+        counter.last += 1
+        return f"{series}-{self._year}-{counter.last:06}"
+
+    def __exit__(self, error_type: type[BaseException] | None, *details: object) -> None:
+        if error_type is None:
+            for counter in self._counters.values():
+                counter.save(update_fields=["last"])

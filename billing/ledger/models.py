@@ -1,0 +1,63 @@
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Contract
+from billing.core.models import AppendOnly, MonthField
+from billing.documents.models import Document
+
+
+class Account(models.TextChoices):
+    """The first four are kept per contract: a debit there is what the consumer owes."""
+
+    ENERGY = "energy", _("Consumer: energy")
+    DISTRIBUTION = "distribution", _("Consumer: distribution")
+    EXPORT = "export", _("Consumer: export")
+    CHARGES = "charges", _("Consumer: late charges")
+    SALES = "sales", _("Sales")
+    VAT_OUT = "vat_out", _("VAT on sales")
+    PURCHASES = "purchases", _("Purchases of export")
+    VAT_IN = "vat_in", _("VAT on purchases")
+    INCOME_TAX = "income_tax", _("Income tax withheld")
+    MILITARY_LEVY = "military_levy", _("Military levy withheld")
+    OPENING = "opening", _("Opening balances")
+
+
+class Posting(AppendOnly):
+    """One sum, debited to one account and credited to another, so the books cannot fail to balance."""
+
+    class Kind(models.TextChoices):
+        OPENING = "opening", _("Opening balance")
+        SUPPLY = "supply", _("Supply")
+        PURCHASE = "purchase", _("Purchase of export")
+        WITHHOLDING = "withholding", _("Tax withheld")
+        SET_OFF = "set_off", _("Set-off")
+        TRANSFER = "transfer", _("Credit used")
+
+    #: Names the cause, so that the same cause cannot be posted twice.
+    key = models.CharField(max_length=100, unique=True)
+    kind = models.CharField(_("kind"), max_length=16, choices=Kind)
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="postings", verbose_name=_("contract")
+    )
+    debit = models.CharField(_("debit"), max_length=16, choices=Account)
+    credit = models.CharField(_("credit"), max_length=16, choices=Account)
+    #: Kopecks.
+    amount = models.BigIntegerField(_("amount"))
+    posted_on = models.DateField(_("date"))
+    month = MonthField(_("month of supply"), null=True, blank=True)
+    document = models.ForeignKey(
+        Document, models.PROTECT, null=True, blank=True, related_name="postings", verbose_name=_("document")
+    )
+    created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
+
+    class Meta:
+        verbose_name = _("posting")
+        verbose_name_plural = _("postings")
+        constraints = [
+            models.CheckConstraint(condition=Q(amount__gt=0), name="posting_is_positive"),
+            models.CheckConstraint(condition=~Q(debit=F("credit")), name="posting_has_two_accounts"),
+        ]
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,44 @@
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from typing import NamedTuple
+
+from django.db.models import Sum
+
+from billing.ledger.models import Account, Posting
+
+
+class Balance(NamedTuple):
+    """Kopecks that a consumer owes, or with a minus is owed, in each of a contract's accounts."""
+
+    energy: int = 0
+    distribution: int = 0
+    export: int = 0
+    charges: int = 0
+
+    @property
+    def supply(self) -> int:
+        """All but late charges, which are a debt of their own."""
+        return self.energy + self.distribution + self.export
+
+
+def balances(contract_ids: Collection[int]) -> dict[int, Balance]:
+    sums: dict[int, Counter[str]] = defaultdict(Counter)
+    moved = Posting.objects.filter(contract__in=contract_ids).values_list("contract", "debit", "credit")
+    for contract_id, debit, credit, amount in moved.annotate(total=Sum("amount")).order_by():
+        sums[contract_id][debit] += amount
+        sums[contract_id][credit] -= amount
+    return {pk: Balance(*(sums[pk][account] for account in Balance._fields)) for pk in contract_ids}
+
+
+def balance(contract_id: int) -> Balance:
+    return balances([contract_id])[contract_id]
+
+
+def opening_balances() -> dict[int, tuple[int, int]]:
+    """By contract: the opening balance, and the number of postings that make it up."""
+    found: dict[int, tuple[int, int]] = {}
+    openings = Posting.objects.filter(kind=Posting.Kind.OPENING)
+    for contract_id, credit, amount in openings.values_list("contract", "credit", "amount"):
+        total, count = found.get(contract_id, (0, 0))
+        found[contract_id] = total + (amount if credit == Account.OPENING else -amount), count + 1
+    return found

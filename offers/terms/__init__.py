@@ -1,0 +1,62 @@
+"""The closed vocabulary in which an offer is written. `Terms` is the whole of one offer."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from offers.terms.base import Code, ConsumerKind, Group, Term, Text
+from offers.terms.deadlines import Documents, Due, Late, Payment, Volumes
+from offers.terms.joining import Criteria, Lifecycle
+from offers.terms.prices import Advance, Base, Export, Formula, Imbalance, Price, Supply, Zone, ZoneName
+
+__all__ = [
+    "Advance",
+    "Base",
+    "ConsumerKind",
+    "Criteria",
+    "Documents",
+    "Due",
+    "Export",
+    "Formula",
+    "Group",
+    "Imbalance",
+    "Late",
+    "Lifecycle",
+    "Payment",
+    "Price",
+    "Supply",
+    "Terms",
+    "Text",
+    "Volumes",
+    "Zone",
+    "ZoneName",
+]
+
+
+class Terms(Term):
+    format: Literal[1] = 1
+    code: Code
+    name: Text
+    summary: Text
+    #: Where the terms were taken from.
+    source: str = ""
+    criteria: Criteria = Criteria()
+    supply: Supply
+    export: Export | None = None
+    imbalance: Imbalance | None = None
+    advance: Advance | None = None
+    payment: Payment
+    documents: Documents = Documents()
+    volumes: Volumes = Volumes()
+    late: Late
+    lifecycle: Lifecycle
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if self.export and self.export.forecast_accuracy and not self.volumes.forecast:
+            raise ValueError("export.forecast_accuracy needs volumes.forecast")
+        if self.payment.distribution and self.supply.distribution != "own_invoice":
+            raise ValueError("payment.distribution needs supply.distribution = 'own_invoice'")
+        if self.lifecycle.fines and not self.advance:
+            raise ValueError("fines are valued like an advance, so lifecycle.fines needs advance")
+        return self

@@ -1,0 +1,48 @@
+"""Whole units and the one rounding rule.
+
+Money is kept in kopecks, energy in Wh, power in W and market prices in kopecks per MWh.
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+
+WH_PER_MWH = 1_000_000
+#: Kopecks per MWh in one hryvnia per kWh.
+PER_KWH = 100_000
+
+
+def round_half_up(numerator: int, denominator: int) -> int:
+    """The nearest whole number to a quotient with a positive denominator; halves go away from zero."""
+    if numerator >= 0:
+        return (2 * numerator + denominator) // (2 * denominator)
+    return -((denominator - 2 * numerator) // (2 * denominator))
+
+
+def rounded(value: Fraction) -> int:
+    return round_half_up(value.numerator, value.denominator)
+
+
+def hryvnias(kopecks: int) -> Decimal:
+    return Decimal(kopecks).scaleb(-2)
+
+
+def kilo(units: int) -> Decimal:
+    """Wh as kWh, or W as kW."""
+    return Decimal(units).scaleb(-3)
+
+
+def price_per_kwh(kopecks_per_mwh: int) -> Decimal:
+    return Decimal(kopecks_per_mwh).scaleb(-5)
+
+
+def average_price(kopecks: int, wh: int) -> Decimal | None:
+    """Hryvnias per kWh with five decimals, or `None` where there is no volume."""
+    return price_per_kwh(round_half_up(kopecks * WH_PER_MWH, wh)) if wh else None
+
+
+def whole(value: Decimal, places: int) -> int:
+    """`value` in units of its last allowed decimal place: hryvnias with 2 give kopecks, kWh with 3 give Wh."""
+    scaled = Fraction(value) * 10**places
+    if scaled.denominator != 1:
+        raise ValueError(f"{value} has more than {places} decimals")
+    return scaled.numerator

@@ -1,0 +1,1 @@
+"""Logins: who a person is. What a login may see is in `billing.contracts`."""

@@ -1,0 +1,5 @@
+"""Settings, read from the environment. `docs/installation.md` lists the variables."""
+
+from portal.settings.admin import *  # noqa: F403
+from portal.settings.core import *  # noqa: F403
+from portal.settings.web import *  # noqa: F403

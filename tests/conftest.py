@@ -1,0 +1,53 @@
+from pathlib import Path
+
+import pytest
+from django.core.cache import cache
+from django.core.management.commands import flush
+from django.utils import translation
+from hypothesis import HealthCheck, settings
+
+from billing.core import append_only
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile("kabinet", deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("kabinet")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("shared") and not SHARED.is_dir():
+        pytest.skip("the reference material in ../shared is absent")
+
+
+@pytest.fixture
+def shared():
+    return SHARED
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _flush_past_the_triggers():
+    """Transactional tests end by emptying every table. The flush sets the triggers again itself."""
+    handle = flush.Command.handle
+
+    def lift_and_flush(self, **options):
+        append_only.lift(options["database"])
+        handle(self, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(flush.Command, "handle", lift_and_flush)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _own_files_cache_and_language(settings, tmp_path):
+    storage = {**settings.STORAGES["default"], "OPTIONS": {"location": tmp_path / "stored-files"}}
+    settings.STORAGES = {**settings.STORAGES, "default": storage}
+    cache.clear()
+    with translation.override("uk"):
+        yield
+
+
+@pytest.fixture
+def english():
+    with translation.override("en"):
+        yield
