@@ -1,0 +1,30 @@
+BIN := .venv/bin
+UV ?= uv
+COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--custom-compile-command "make lock"
+
+.PHONY: setup demo test lint benchmark lock
+
+setup:
+	@scripts/install.sh requirements.txt
+
+demo: setup
+	@$(BIN)/python manage.py demo $(ARGS)
+
+test:
+	@scripts/install.sh requirements.txt requirements-dev.txt
+	DATABASE_URL= $(BIN)/pytest --numprocesses auto $(ARGS)
+
+lint:
+	@scripts/install.sh requirements.txt requirements-dev.txt
+	@scripts/lint.sh
+
+benchmark:
+	@scripts/install.sh requirements.txt requirements-benchmark.txt
+	$(BIN)/python -m tests.benchmarks.calculator $(ARGS)
+
+# Keeps the pinned versions that pyproject.toml still allows. `make lock ARGS=--upgrade` takes the newest.
+lock:
+	$(COMPILE) $(ARGS) --output-file requirements.txt
+	$(COMPILE) $(ARGS) --no-annotate --constraints requirements.txt --extra dev --output-file requirements-dev.txt
+	$(COMPILE) $(ARGS) --no-annotate --constraints requirements.txt --extra benchmark --output-file requirements-benchmark.txt
