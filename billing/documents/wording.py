@@ -1,0 +1,94 @@
+"""The Ukrainian that legal documents are written in."""
+
+from num2words import num2words
+
+from billing.core import formats
+from billing.documents.content import InvoiceContent
+from billing.documents.models import Document
+from offers.pricing import Invoice, LineKind, RateKind
+from offers.terms import ZoneName
+from offers.units import round_half_up
+
+TITLES: dict[str, str] = {
+    Document.Kind.INVOICE: "Рахунок на оплату",
+    Document.Kind.DISTRIBUTION_INVOICE: "Рахунок на оплату послуг з розподілу",
+    Document.Kind.COMPENSATION_INVOICE: "Рахунок на компенсацію небалансу",
+    Document.Kind.ACT: "Акт купівлі-продажу електричної енергії",
+    Document.Kind.CORRECTING_INVOICE: "Коригувальний рахунок",
+    Document.Kind.CORRECTING_ACT: "Коригувальний акт купівлі-продажу електричної енергії",
+}
+
+LINES = {
+    LineKind.ENERGY: "електрична енергія",
+    LineKind.MARGIN: "послуга постачальника",
+    LineKind.TRANSMISSION: "послуга з передачі",
+    LineKind.DISTRIBUTION: "послуга з розподілу",
+    LineKind.COMPENSATION: "компенсація за відхилення від заявленого обсягу",
+    LineKind.EXPORT: "відпущена електрична енергія",
+}
+
+ZONES = {
+    ZoneName.NIGHT: "нічна",
+    ZoneName.DAY: "денна",
+    ZoneName.HALF_PEAK: "напівпікова",
+    ZoneName.PEAK: "пікова",
+}
+
+#: What an invoice is for, to follow «за».
+SUBJECTS = {
+    Invoice.ENERGY: "електроенергію",
+    Invoice.DISTRIBUTION: "розподіл електроенергії",
+    Invoice.COMPENSATION: "небаланс електроенергії",
+}
+
+RATES = {
+    RateKind.TRANSMISSION: "тариф на передачу",
+    RateKind.DISTRIBUTION: "тариф на розподіл",
+    RateKind.HOUSEHOLD: "фіксована ціна для побутових споживачів",
+    RateKind.VAT: "податок на додану вартість",
+    RateKind.INCOME_TAX: "податок на доходи фізичних осіб",
+    RateKind.MILITARY_LEVY: "військовий збір",
+    RateKind.NBU_RATE: "облікова ставка НБУ",
+    RateKind.UNIVERSAL: "ціна універсальної послуги",
+    RateKind.PURCHASE_B: "середня ціна закупівлі для групи «б»",
+    RateKind.PURCHASE_B_PUBLISHED: "оприлюднена ціна закупівлі для групи «б»",
+    RateKind.DAM_AVERAGE: "середня ціна РДН",
+    RateKind.IMBALANCE_POSITIVE: "ціна позитивного небалансу",
+    RateKind.IMBALANCE_NEGATIVE: "ціна негативного небалансу",
+    RateKind.CPI: "індекс споживчих цін",
+}
+
+
+def noun_for(count: int, one: str, few: str, many: str) -> str:
+    """The form that follows `count`: as after 1, after 2 and after 5."""
+    if 11 <= count % 100 <= 14:
+        return many
+    return one if count % 10 == 1 else few if 2 <= count % 10 <= 4 else many
+
+
+def sum_in_words(kopecks: int) -> str:
+    """`Дві тисячі одна гривня 05 копійок`: kopecks stay in figures, as on bank documents."""
+    hryvnias, rest = divmod(abs(kopecks), 100)
+    words = num2words(hryvnias, lang="uk", gender="feminine").replace("'", "’")
+    return (
+        f"{'мінус ' if kopecks < 0 else ''}{words} {noun_for(hryvnias, 'гривня', 'гривні', 'гривень')} "
+        f"{rest:02} {noun_for(rest, 'копійка', 'копійки', 'копійок')}"
+    ).capitalize()
+
+
+def vat_to_pay(invoice: InvoiceContent) -> int:
+    """The VAT inside the amount to pay, which set-off, debt and payments make differ from the month's."""
+    if invoice.to_pay == invoice.supplied.total:
+        return invoice.supplied.vat
+    top, bottom = invoice.vat_percent.as_integer_ratio()
+    return round_half_up(invoice.to_pay * top, 100 * bottom + top)
+
+
+def payment_purpose(invoice: InvoiceContent, number: str) -> str:
+    """Ready to copy into a bank's form: plain spaces, and within its 140 characters."""
+    vat = formats.money(vat_to_pay(invoice)).replace(formats.NO_BREAK, "")
+    percent = formats.number(invoice.vat_percent)
+    return (
+        f"За {SUBJECTS[invoice.supplied.invoice]} за {invoice.first_day:%m.%Y}, рахунок {number}, "
+        f"о/р {invoice.heading.contract.account}, у т. ч. ПДВ {percent}% {vat} грн"
+    )
