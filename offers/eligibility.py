@@ -54,7 +54,7 @@ class Unmet:
 
 
 def unmet(criteria: Criteria, applicant: Applicant, *, export: Export | None = None) -> list[Unmet]:
-    """What stands in the applicant's way. Give the offer's `export` to check its cap on permitted power too."""
+    """What stands in the applicant's way. With the offer's `export`, its cap on power counts too."""
     found = []
     if applicant.kind is not None and applicant.kind not in criteria.kinds:
         found.append(Unmet(Criterion.KIND))

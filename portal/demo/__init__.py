@@ -1,0 +1,24 @@
+"""An invented supplier with a year of generated history, for trying the product out.
+
+Each step adds only what is absent, so a later run catches up and keeps whatever a visitor has changed.
+"""
+
+from datetime import date
+
+from billing.core.progress import Progress, silent
+from portal.demo import closing, guard, logins, market, metering, parties
+from portal.installation import set_up
+
+
+def prepare(*, today: date, progress: Progress = silent) -> list[logins.Login]:
+    """Fill the database up to `today`, and give each login a new password.
+
+    Raises `RealDataError`, before any change, if the database holds anything but the demo.
+    """
+    guard.refuse_real_data()
+    set_up()
+    first = parties.register(today=today)
+    market.generate(first, today=today)
+    metering.generate(first, today=today)
+    closing.close_months(first, today=today, progress=progress)
+    return logins.renew()
