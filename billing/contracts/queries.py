@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import Contract, ContractOffer, OfferVersion, Site, Supplier
 from billing.core.errors import RefusedError
 from offers.hours import DAY
+from offers.terms import Lifecycle
 
 Dated = TypeVar("Dated", Contract, Site)
 
@@ -29,6 +30,15 @@ def supplier() -> Supplier:
 def supplied_between(rows: QuerySet[Dated], first: date, last: date) -> QuerySet[Dated]:
     """The contracts or sites that have at least one day of supply from `first` through `last`."""
     return rows.filter(Q(ends_on=None) | Q(ends_on__gte=first), starts_on__lte=last)
+
+
+def term_end(contract: Contract, lifecycle: Lifecycle, *, on: date) -> date | None:
+    """The last day of the term that is running `on` that day, where one is set."""
+    if contract.ends_on:
+        return contract.ends_on
+    if lifecycle.renewal_notice:
+        return date(max(on, contract.starts_on).year, 12, 31)
+    return lifecycle.ends_on if lifecycle.ends_on and lifecycle.ends_on >= on else None
 
 
 class Stretch(NamedTuple):
@@ -52,7 +62,7 @@ class OfferBook:
         return next((each for each in self._by_offer[offer_id] if each.effective_from <= day), None)
 
     def stretches(self, choices: Iterable[ContractOffer], first: date, last: date) -> list[Stretch]:
-        """The terms of a contract with these offers, from `first` through `last`. Days with none are left out."""
+        """The terms of a contract with these offers, day by day. Days with none are left out."""
         offers = sorted((choice.starts_on, choice.offer_id) for choice in choices)
         changes = {starts_on for starts_on, _offer in offers}
         changes.update(each.effective_from for _day, offer in offers for each in self._by_offer[offer])

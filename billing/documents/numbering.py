@@ -3,6 +3,8 @@
 They are in ASCII, since people type them into payment purposes and programs put them in file names.
 """
 
+from datetime import date
+
 from billing.core.locks import lock
 from billing.documents.models import Counter, Document
 
@@ -22,23 +24,20 @@ class Numbers:
     The counters stay locked until that transaction ends, and a rollback gives the numbers back.
     """
 
-    def __init__(self, year: int) -> None:
-        self._year = year
-        self._counters: dict[str, Counter] = {}
+    def __init__(self) -> None:
+        self._counters: dict[tuple[str, int], Counter] = {}
 
     def __enter__(self) -> "Numbers":
         return self
 
-    def take(self, kind: Document.Kind) -> str:
-        series = SERIES[kind]
-        if (counter := self._counters.get(series)) is None:
+    def take(self, kind: Document.Kind, issued_on: date) -> str:
+        series, year = key = SERIES[kind], issued_on.year
+        if (counter := self._counters.get(key)) is None:
             # One lock for all series: two transactions that took theirs in different orders would deadlock.
             lock("document numbers")
-            counter = self._counters[series] = Counter.objects.get_or_create(series=series, year=self._year)[
-                0
-            ]
+            counter = self._counters[key] = Counter.objects.get_or_create(series=series, year=year)[0]
         counter.last += 1
-        return f"{series}-{self._year}-{counter.last:06}"
+        return f"{series}-{year}-{counter.last:06}"
 
     def __exit__(self, error_type: type[BaseException] | None, *details: object) -> None:
         if error_type is None:

@@ -1,0 +1,136 @@
+"""From stored rows to the calculator's input, in a few queries for any number of contracts."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date
+
+from billing.contracts.models import Contract, NonHouseholdUse, Site
+from billing.contracts.queries import OfferBook
+from billing.core import packing
+from billing.metering import queries as metering
+from billing.metering.models import HourlySeries, MonthlyVolume
+from billing.settlements.basis import Basis, PeriodBasis, SiteBasis, SiteParticulars
+from billing.settlements.models import Release
+from offers import units
+from offers.hours import Month
+from offers.pricing import ContractMonth, HoldReason, Period, SiteMonth, TradeZone
+from offers.terms import ConsumerKind, Group
+
+
+def particulars(site: Site) -> SiteParticulars:
+    return SiteParticulars(
+        dso=site.dso,
+        voltage_class=site.voltage_class,
+        trade_zone=TradeZone(site.trade_zone),
+        read_monthly=site.group == Group.B,
+        zones=site.zones,
+        contracted_w=units.whole(site.contracted_kw, 3),
+        installed_w=0 if site.installed_kw is None else units.whole(site.installed_kw, 3),
+        permitted_w=None if site.export_kw is None else units.whole(site.export_kw, 3),
+    )
+
+
+def bases(
+    contracts: Sequence[Contract], month: Month, book: OfferBook, *, issued: Mapping[int, Basis] | None = None
+) -> list[Basis]:
+    """What each contract's month now rests on. Prefetch the contracts' `sites`, `offers` and `consumer`.
+
+    Undated particulars, such as VAT status or a site's power, are taken from the contract's `issued` basis
+    where it has one: a later change in them is not a mistake in a month already billed.
+    """
+    ids = [contract.pk for contract in contracts]
+    stored = _standing_versions([site.eic for contract in contracts for site in contract.sites.all()], month)
+    marks = NonHouseholdUse.objects.filter(site__contract__in=ids, month=month)
+    non_household = set(marks.values_list("site", flat=True))
+    released: dict[int, list[HoldReason]] = defaultdict(list)
+    for release in Release.objects.filter(contract__in=ids, month=month).order_by("hold_reason"):
+        released[release.contract_id].append(HoldReason(release.hold_reason))
+
+    found = []
+    for contract in contracts:
+        before = issued.get(contract.pk) if issued else None
+        billed_on = {site.eic: site.particulars for site in before.sites} if before else {}
+        first, last = _within(contract, month.first_day, month.last_day)
+        sites = []
+        for site in contract.sites.all():
+            site_first, site_last = _within(site, first, last)
+            if site_first > site_last:
+                continue
+            facts = billed_on.get(site.eic) or particulars(site)
+            volume = stored.get((site.eic, MonthlyVolume.Kind.ACTUAL)) if facts.read_monthly else None
+            sites.append(
+                SiteBasis(
+                    eic=site.eic,
+                    first=site_first,
+                    last=site_last,
+                    particulars=facts,
+                    non_household=site.pk in non_household,
+                    meter=None if volume else stored.get((site.eic, HourlySeries.Kind.METER)),
+                    forecast=stored.get((site.eic, HourlySeries.Kind.FORECAST)),
+                    volume=volume,
+                    declared=stored.get((site.eic, MonthlyVolume.Kind.DECLARED)),
+                )
+            )
+        stretches = book.stretches(contract.offers.all(), first, last) if first <= last else []
+        found.append(
+            Basis(
+                periods=tuple(
+                    PeriodBasis(version=v.pk, first=start, last=end) for v, start, end in stretches
+                ),
+                sites=tuple(sites),
+                household=before.household if before else contract.consumer.kind == ConsumerKind.HOUSEHOLD,
+                vat_payer=before.vat_payer if before else contract.consumer.vat_payer,
+                set_off=before.set_off if before else contract.set_off,
+                released=tuple(released[contract.pk]),
+            )
+        )
+    return found
+
+
+def contract_months(chosen: Collection[Basis], book: OfferBook) -> list[ContractMonth]:
+    """The calculator's input for each basis, from the very versions that it names."""
+    sites = [site for basis in chosen for site in basis.sites]
+    series = HourlySeries.objects.filter(pk__in=_ids((site.meter, site.forecast) for site in sites))
+    channels = {pk: packing.unpack(packed) for pk, packed in series.values_list("pk", "packed")}
+    monthly = MonthlyVolume.objects.filter(pk__in=_ids((site.volume, site.declared) for site in sites))
+    volumes = dict(monthly.values_list("pk", "wh"))
+
+    def site_month(site: SiteBasis) -> SiteMonth:
+        return SiteMonth(
+            eic=site.eic,
+            first=site.first,
+            last=site.last,
+            non_household=site.non_household,
+            metered=channels[site.meter] if site.meter else None,
+            forecast_export=channels[site.forecast][1] if site.forecast else None,
+            volume_wh=volumes[site.volume] if site.volume else None,
+            declared_wh=volumes[site.declared] if site.declared else None,
+            **vars(site.particulars),
+        )
+
+    return [
+        ContractMonth(
+            periods=[Period(book.by_id[each.version].terms, each.first, each.last) for each in basis.periods],
+            sites=[site_month(site) for site in basis.sites],
+            household=basis.household,
+            vat_payer=basis.vat_payer,
+            released=frozenset(basis.released),
+        )
+        for basis in chosen
+    ]
+
+
+def _within(term: Contract | Site, first: date, last: date) -> tuple[date, date]:
+    return max(term.starts_on, first), min(term.ends_on or last, last)
+
+
+def _standing_versions(eics: Collection[str], month: Month) -> dict[tuple[str, str], int]:
+    return {
+        (eic, kind): pk
+        for rows in (metering.hourly_series(), metering.monthly_volumes())
+        for pk, eic, kind in rows.filter(eic__in=eics, month=month).values_list("pk", "eic", "kind")
+    }
+
+
+def _ids(pairs: Iterable[tuple[int | None, int | None]]) -> list[int]:
+    return [pk for pair in pairs for pk in pair if pk]

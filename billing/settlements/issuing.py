@@ -1,0 +1,228 @@
+"""One settled month as rows: its act, its invoices, its postings and the settlement itself.
+
+A first bill is the correction of a month of nothing, so both take one path.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from billing.contracts.models import Contract
+from billing.documents.content import ActContent, Heading, InvoiceContent, Reference
+from billing.documents.models import Document
+from billing.documents.numbering import Numbers
+from billing.ledger import operations as ledger
+from billing.ledger.models import Account, Posting
+from billing.ledger.queries import Balance
+from billing.settlements import set_off
+from billing.settlements.basis import Basis
+from billing.settlements.models import MarketVersion, Settlement
+from billing.settlements.statement import Statement
+from offers import due_dates
+from offers.hours import Month
+from offers.pricing import Invoice
+from offers.terms import Due, Terms
+from offers.workdays import Calendar
+
+_KINDS = {
+    Invoice.ENERGY: Document.Kind.INVOICE,
+    Invoice.DISTRIBUTION: Document.Kind.DISTRIBUTION_INVOICE,
+    Invoice.COMPENSATION: Document.Kind.COMPENSATION_INVOICE,
+}
+
+
+@dataclass(kw_only=True)
+class Issue:
+    contract: Contract
+    month: Month
+    on: date
+    terms: Terms
+    calendar: Calendar
+    heading: Heading
+    basis: Basis
+    statement: Statement
+    #: The revision that this one corrects.
+    previous: Settlement | None
+    #: The contract's accounts before this issue.
+    balance: Balance
+
+    @property
+    def revision(self) -> int:
+        return self.previous.revision + 1 if self.previous else 1
+
+    @cached_property
+    def before(self) -> Statement:
+        if self.previous:
+            return Statement.in_act(self.previous.content)
+        return Statement.of_nothing(self.statement.vat_percent)
+
+    @cached_property
+    def change(self) -> set_off.Split:
+        now = set_off.split(self.statement, uses_set_off=self.basis.set_off)
+        if not self.previous:
+            return now
+        return set_off.difference(now, set_off.split(self.before, uses_set_off=self.previous.basis.set_off))
+
+    @cached_property
+    def standing(self) -> set_off.Standing:
+        return set_off.standing(self.balance, self.change, uses_set_off=self.basis.set_off)
+
+    @cached_property
+    def invoice_dates(self) -> dict[Invoice, date]:
+        """The due date of each invoice that has something to ask for."""
+        payment, imbalance = self.terms.payment, self.terms.imbalance
+        dues = {Invoice.DISTRIBUTION: payment.distribution}
+        if imbalance and imbalance.own_invoice_by_day:
+            dues[Invoice.COMPENSATION] = Due(working_days=imbalance.pay_within_working_days)
+        return {
+            invoice: self._due(dues.get(invoice) or payment.consumer)
+            for invoice, amount in self.change.owed.items()
+            if amount > 0
+        }
+
+    @cached_property
+    def payout_date(self) -> date | None:
+        return self._due(self.terms.payment.supplier) if self.change.surplus else None
+
+    def _due(self, due: Due) -> date:
+        payment = self.terms.payment
+        if self.previous:
+            return due_dates.after_late_issue(self.on, payment, self.calendar)
+        return due_dates.payment_due(
+            due, payment, month=self.month, issued_on=self.on, calendar=self.calendar
+        )
+
+    def _date_for(self, balance: int) -> date | None:
+        """For whichever side owes `balance`."""
+        if balance > 0:
+            return min(self.invoice_dates.values(), default=None)
+        return self.payout_date if balance else None
+
+    def documents(self, numbers: Numbers) -> tuple[Document, dict[Invoice, Document]]:
+        """The act, and an invoice for each part that the consumer owes something for."""
+        now, before, change = self.statement, self.before, self.change
+        corrected = self.previous.act if self.previous else None
+        days = self.basis.sites or (self.previous.basis.sites if self.previous else ())
+        common = {
+            "heading": self.heading,
+            "first_day": min(site.first for site in days),
+            "last_day": max(site.last for site in days),
+            "vat_percent": now.vat_percent,
+            "corrects": corrected and Reference(number=corrected.number, issued_on=corrected.issued_on),
+        }
+
+        def document(
+            kind: Document.Kind, total: int, due_on: date | None, content: ActContent | InvoiceContent
+        ) -> Document:
+            return Document(
+                number=numbers.take(kind, self.on),
+                kind=kind,
+                contract_id=self.contract.pk,
+                month=self.month,
+                issued_on=self.on,
+                due_on=due_on,
+                total=total,
+                corrects=corrected,
+                content_json=content.model_dump_json(),
+            )
+
+        used = sum(each.amount for each in self.standing.transfers if each.source is Account.EXPORT)
+        against_debt = min(change.surplus, used)
+        act_content = ActContent(
+            **common,
+            supplied=now.supplied,
+            bought=now.bought,
+            figures=now.figures,
+            figures_before=before.figures if corrected else None,
+            uses_set_off=self.basis.set_off,
+            set_off=sum(change.set_off.values()),
+            consumer_owes=sum(change.owed.values()),
+            consumer_due_on=min(self.invoice_dates.values(), default=None),
+            against_earlier_debt=against_debt,
+            supplier_owes=change.surplus - against_debt,
+            supplier_due_on=self.payout_date,
+            sign_within_working_days=self.terms.documents.sign_within_working_days,
+            deemed_signed=self.terms.documents.deemed_signed,
+        )
+        added = now.figures.balance - before.figures.balance
+        act_kind = Document.Kind.CORRECTING_ACT if corrected else Document.Kind.ACT
+        act = document(act_kind, added, self._date_for(added), act_content)
+
+        invoices = {}
+        for invoice, earlier in self.standing.earlier(change.owed).items():
+            content = InvoiceContent(
+                **common,
+                supplied=now.part(invoice),
+                act=Reference(number=act.number, issued_on=self.on),
+                billed_before=before.part(invoice).total,
+                set_off=change.set_off[invoice],
+                earlier=earlier,
+                to_pay=max(change.owed[invoice] + earlier, 0),
+            )
+            kind = Document.Kind.CORRECTING_INVOICE if corrected else _KINDS[invoice]
+            invoices[invoice] = document(kind, change.owed[invoice], self.invoice_dates[invoice], content)
+        return act, invoices
+
+    def postings(self, act: Document, invoices: dict[Invoice, Document]) -> Iterator[Posting]:
+        """The documents must have been saved."""
+        for name, kind, debit, credit, amount, invoice in self._moves():
+            if amount:
+                yield ledger.posting(
+                    key=f"settlement:{self.contract.pk}:{self.month}:{self.revision}:{name}",
+                    kind=kind,
+                    contract_id=self.contract.pk,
+                    debit=debit,
+                    credit=credit,
+                    amount=amount,
+                    on=self.on,
+                    month=self.month,
+                    document=invoices.get(invoice, act) if invoice else act,
+                )
+
+    def _moves(self) -> Iterator[tuple[str, Posting.Kind, Account, Account, int, Invoice | None]]:
+        kinds = Posting.Kind
+        for invoice, account in set_off.ACCOUNTS.items():
+            part, old = self.statement.part(invoice), self.before.part(invoice)
+            yield invoice, kinds.SUPPLY, account, Account.SALES, part.net - old.net, invoice
+            yield f"{invoice}-vat", kinds.SUPPLY, account, Account.VAT_OUT, part.vat - old.vat, invoice
+
+        now, before, export = self.statement.export, self.before.export, Account.EXPORT
+        yield "export", kinds.PURCHASE, Account.PURCHASES, export, now.net - before.net, None
+        yield "export-vat", kinds.PURCHASE, Account.VAT_IN, export, now.vat - before.vat, None
+        yield "tax", kinds.WITHHOLDING, export, Account.INCOME_TAX, now.income_tax - before.income_tax, None
+        levy = now.military_levy - before.military_levy
+        yield "levy", kinds.WITHHOLDING, export, Account.MILITARY_LEVY, levy, None
+
+        for invoice, amount in self.change.set_off.items():
+            yield f"{invoice}-set-off", kinds.SET_OFF, export, set_off.ACCOUNTS[invoice], amount, invoice
+        for source, target, amount in self.standing.transfers:
+            yield f"{source}-to-{target}", kinds.TRANSFER, source, target, amount, None
+
+    def settlement(self, act: Document, market: MarketVersion) -> Settlement:
+        figures = self.statement.figures
+        due_on = self._date_for(figures.balance)
+        if self.previous and not due_on and figures.balance * self.previous.balance > 0:
+            due_on = self.previous.due_on
+        return Settlement(
+            contract_id=self.contract.pk,
+            month=self.month,
+            revision=self.revision,
+            issued_on=self.on,
+            due_on=due_on,
+            act=act,
+            **figures.model_dump(exclude={"withheld"}),
+            income_tax=self.statement.export.income_tax,
+            military_levy=self.statement.export.military_levy,
+            market=market,
+            basis_json=self.basis.model_dump_json(),
+        )
+
+
+def store(issues: Sequence[Issue], market: MarketVersion) -> None:
+    """Number and save everything. The caller's transaction holds the contracts' locks."""
+    with Numbers() as numbers:
+        issued = [(issue, *issue.documents(numbers)) for issue in issues]
+    Document.objects.bulk_create(each for _, act, invoices in issued for each in (act, *invoices.values()))
+    Settlement.objects.bulk_create(issue.settlement(act, market) for issue, act, _ in issued)
+    ledger.post(each for issue, act, invoices in issued for each in issue.postings(act, invoices))

@@ -1,0 +1,26 @@
+from django.db.models import Exists, OuterRef, QuerySet
+
+from billing.contracts import queries as contracts
+from billing.contracts.models import Contract
+from billing.core.versions import standing
+from billing.settlements.models import Hold, Settlement
+from offers.hours import Month
+
+
+def settlements() -> QuerySet[Settlement]:
+    """Each settled month of each contract as it now stands: its last revision."""
+    return standing(Settlement.objects.all(), "contract", "month", counter="revision")
+
+
+def unsettled_holds() -> QuerySet[Hold]:
+    """The holds of months that have no bill yet. The others hold back a correction."""
+    return Hold.objects.exclude(
+        Exists(Settlement.objects.filter(contract=OuterRef("contract"), month=OuterRef("month")))
+    )
+
+
+def contracts_to_close(month: Month) -> QuerySet[Contract]:
+    """Those supplied in `month`, and those billed for it before their term was cut."""
+    everyone = Contract.objects.all()
+    billed = everyone.filter(Exists(Settlement.objects.filter(contract=OuterRef("pk"), month=month)))
+    return contracts.supplied_between(everyone, month.first_day, month.last_day) | billed
