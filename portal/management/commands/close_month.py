@@ -54,12 +54,9 @@ class Command(KabinetCommand):
         if not report.outcomes:
             self.stdout.write(_("No contract was supplied in %s.") % report.month)
             return
-        self.stdout.write(
-            _(
-                "%(month)s: issued %(issued)s, corrected %(corrected)s, unchanged %(unchanged)s, held %(held)s."
-            )
-            % {"month": report.month, **{status.value: report.counts[status] for status in Status}}
-        )
+        counts = _("issued %(issued)s, corrected %(corrected)s, unchanged %(unchanged)s, held %(held)s")
+        counts %= {status.value: report.counts[status] for status in Status}
+        self.stdout.write(f"{report.month}: {counts}.")
         self.stdout.write(
             _("Import with VAT: UAH %(supplied)s. Export after taxes: UAH %(bought)s.")
             % {"supplied": formats.money(report.supplied), "bought": formats.money(report.bought)}
