@@ -79,7 +79,7 @@ def iban(text: str) -> str:
 
 
 def phone(text: str) -> str:
-    """`+380671234567`. A number with no country code is Ukrainian. Its length is checked, not its existence."""
+    """`+380671234567`. With no country code it is Ukrainian. Its length is checked, not its existence."""
     typed = compact(text)
     try:
         # The library would read letters as the keys of a phone, and take the first of two numbers.

@@ -1,0 +1,167 @@
+"""The long layout of hourly figures, a row an hour, read in one pass into `Months`."""
+
+from array import array
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from billing.core import codes, formats
+from billing.imports.common import EIC, require_month
+from billing.imports.months import ConflictError, Months, TooManyMonthsError
+from billing.tables.columns import Column
+from billing.tables.dates import hour_number
+from billing.tables.problems import BadFileError, Problem
+from billing.tables.reading import Table
+from billing.tables.rows import Row
+from offers.hours import MISSING, Month, hours_in_day
+
+DATE = Column("date", "day|дата|доба|день|число|дата постачання|доба постачання", is_date=True)
+HOUR = Column("hour", "година|години|год|година доби|номер години|№ години|розрахунковий період")
+#: Four months of 10,000 sites.
+MOST_ROWS = 30_000_000
+
+_MOST_REMEMBERED = 50_000
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What the value columns hold, in their own unit."""
+
+    channels: tuple[Column, ...]
+    #: The decimal place whose units are stored.
+    places: int
+    most: int
+    signed: bool = False
+    #: Whether finer values are rounded, or refused.
+    rounds: bool = False
+
+
+class _PlainNumbers(dict[str, int | None]):
+    """Cells such as `6.225` as stored units, remembered. `None`: the cell needs a careful reading."""
+
+    def __init__(self, table: Table, column: Column, figures: Figures) -> None:
+        super().__init__({"": MISSING, "NA": MISSING})
+        self._is_decimal_mark = table.numbers.is_decimal_mark
+        self._places = figures.places + table.shifts[column]
+        self._most = figures.most * 10**figures.places
+
+    def __missing__(self, text: str) -> int | None:
+        whole, mark, fraction = text.partition("," if "," in text else ".")
+        digits = whole + fraction
+        lacking = self._places - len(fraction)
+        if lacking < 0 or len(digits) > 12 or not (digits.isdigit() and digits.isascii()):
+            return None
+        value: int = int(digits) * 10**lacking
+        if value > self._most or (mark and not self._is_decimal_mark(mark)):
+            return None
+        if len(self) < _MOST_REMEMBERED:
+            self[text] = value
+        return value
+
+
+def read_hours(table: Table, figures: Figures, month: Month | None) -> Months:
+    """Raises `BadFileError`. With no EIC column, the series' EIC is empty."""
+    reader = _Reader(table, figures, month)
+    reader.run()
+    table.finish()
+    return reader.months
+
+
+class _Reader:
+    def __init__(self, table: Table, figures: Figures, month: Month | None) -> None:
+        self.months = Months(len(figures.channels))
+        self._table = table
+        self._figures = figures
+        self._month = month
+        self._date_at, self._hour_at = table.positions[DATE], table.positions[HOUR]
+        # With no EIC column there is one series a month, which the date finds as well.
+        self._site_at = table.positions.get(EIC, self._date_at)
+        # Both are keyed by cells as typed, and filled by careful readings.
+        self._sites: dict[Month, dict[str, array[int]]] = {}
+        self._slots: dict[tuple[str, str], tuple[dict[str, array[int]], int]] = {}
+
+    def run(self) -> None:
+        """A row of known cells and plain numbers is stored at once. Any other is read carefully."""
+        table, slots = self._table, self._slots
+        site_at, date_at, hour_at = self._site_at, self._date_at, self._hour_at
+        channels = [
+            (channel, table.positions[column], _PlainNumbers(table, column, self._figures))
+            for channel, column in enumerate(self._figures.channels)
+            if column in table.positions
+        ]
+        for number, cells in table.lines():
+            try:
+                sites, slot = slots[cells[date_at], cells[hour_at]]
+                values = sites[cells[site_at]]
+            except KeyError:
+                self._read_carefully(number, cells)
+                continue
+            for channel, at, plain in channels:
+                value = plain[cells[at]]
+                if value is None or values[slot + channel] != MISSING:
+                    self._read_carefully(number, cells)
+                    break
+                values[slot + channel] = value
+
+    def _read_carefully(self, number: int, cells: list[str]) -> None:
+        if (row := self._table.row(number, cells)) is None:
+            return
+        figures = self._figures
+        with row:
+            eic = row.read(EIC, codes.eic) if EIC in self._table.positions else ""
+            day, hour = self._day(row), row.read(HOUR, hour_number)
+            month = Month.of(day)
+            require_month(row, DATE, month, self._month)
+            places = None if figures.rounds else figures.places
+            given = [
+                row.optional(each, row.figure(each, places=places, most=figures.most, signed=figures.signed))
+                for each in figures.channels
+            ]
+            if hour > hours_in_day(day):
+                if any(value is not None for value in given):
+                    row.refuse(HOUR, _too_short(day))
+                return
+            index = month.index(day, hour)
+            try:
+                values = self.months.open(eic, month)
+            except TooManyMonthsError as error:
+                raise BadFileError(self._table.name, [Problem(str(error), number)]) from error
+            sites = self._sites.setdefault(month, {})
+            sites[cells[self._site_at]] = values
+            self._slots[cells[self._date_at], cells[self._hour_at]] = sites, index * len(given)
+            for channel, value in enumerate(given):
+                if value is not None:
+                    try:
+                        self.months.put(eic, month, index, channel, value.scaleb(figures.places))
+                    except ConflictError as conflict:
+                        earlier = formats.number(conflict.earlier.scaleb(-figures.places))
+                        row.refuse(figures.channels[channel], _repeated(day, hour, earlier))
+
+    def _day(self, row: Row) -> date:
+        text = row.cell(DATE)
+        if not (text.isdecimal() and len(text) <= 2):
+            return row.day(DATE)
+        if self._month is None:
+            row.refuse(
+                DATE, _("This is a day with no month. Write the whole date, or give the month (--month).")
+            )
+        return row.read(DATE, lambda number: self._table.dates.day(f"{self._month}-{number}"))
+
+
+def _too_short(day: date) -> str:
+    return _(
+        "%(day)s has %(hours)d hours, so this one can have no value. "
+        "Hours are numbered in order, with no gap when the clocks change."
+    ) % {"day": formats.day(day), "hours": hours_in_day(day)}
+
+
+def _repeated(day: date, hour: int, earlier: str) -> str:
+    cause = _("An earlier row gives %(earlier)s for hour %(hour)d of %(day)s. Keep one of them.") % {
+        "earlier": earlier,
+        "hour": hour,
+        "day": formats.day(day),
+    }
+    if hours_in_day(day) == 25:
+        cause += " " + _("The clocks go back that day: number its hours from 1 to 25.")
+    return cause

@@ -1,0 +1,44 @@
+"""What each kind of import is given, and what it gives back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import IO
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.utils.translation import gettext as _
+
+from billing.core.changes import Changes
+from billing.core.progress import Progress
+from billing.tables.columns import Layout
+from billing.tables.reading import Table
+from offers.hours import Month
+
+_MOST_ALIKE = 20
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    stream: IO[bytes]
+    month: Month | None
+    author: AbstractBaseUser | None
+    progress: Progress
+
+    def table(self, layout: Layout) -> Table:
+        return Table(self.name, self.stream, layout, self.progress)
+
+
+@dataclass(frozen=True)
+class Report:
+    """Counts what the kind stores: contracts, rates, months of prices, or months of a metering point."""
+
+    changes: Changes
+    warnings: list[str]
+
+
+def first_few(warnings: Iterable[str]) -> list[str]:
+    """Warnings of one sort, with a count in place of those past the first twenty."""
+    found = list(warnings)
+    if len(found) > _MOST_ALIKE:
+        found[_MOST_ALIKE:] = [_("More of this kind: %d.") % (len(found) - _MOST_ALIKE)]
+    return found

@@ -1,0 +1,76 @@
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, Any
+
+from django.core.management.base import CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+from billing.core.errors import RefusedError
+from billing.imports import KINDS, Report, import_file
+from portal.management.base import KabinetCommand, month_argument
+
+
+class Command(KabinetCommand):
+    help = "Import files of one kind, in order. Each is stored whole or not at all; a bad one stops the rest."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", choices=list(KINDS), metavar="KIND", help=", ".join(KINDS))
+        parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="CSV, TSV, xlsx or xls")
+        parser.add_argument(
+            "--month",
+            type=month_argument,
+            metavar="YYYY-MM",
+            help="the files' month; for contracts, the month from which a changed offer applies",
+        )
+        parser.add_argument("--dry-run", action="store_true", help="check and report, and store nothing")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        paths: list[Path] = options["files"]
+        dry_run: bool = options["dry_run"]
+        for done, path in enumerate(paths):
+            try:
+                with _seekable(path) as stream, self.progress(path.name) as progress:
+                    report = import_file(
+                        kind=options["kind"],
+                        name=_name(path),
+                        stream=stream,
+                        month=options["month"],
+                        dry_run=dry_run,
+                        progress=progress,
+                    )
+            except (RefusedError, OSError) as error:
+                lines = [f"{path}: {error.strerror}" if isinstance(error, OSError) else str(error)]
+                if done and not dry_run:
+                    lines.append(_("Stored before it: %s.") % ", ".join(map(_name, paths[:done])))
+                if rest := paths[done + 1 :]:
+                    lines.append(_("Not read: %s.") % ", ".join(map(_name, rest)))
+                raise CommandError("\n".join(lines)) from error
+            self._tell(_name(path), report, dry_run)
+
+    def _tell(self, name: str, report: Report, dry_run: bool) -> None:
+        outcome = _("%s: a dry run, nothing was stored.") if dry_run else _("%s: imported.")
+        counts = _("New: %(added)d, changed: %(changed)d, the same: %(unchanged)d.") % asdict(report.changes)
+        self.stdout.write(f"{outcome % name} {counts}")
+        for warning in report.warnings:
+            self.stdout.write(f"  {warning}")
+
+
+def _name(path: Path) -> str:
+    """Fit to store, also where an old archive left the name in another encoding."""
+    return path.name.encode(errors="replace").decode()
+
+
+@contextmanager
+def _seekable(path: Path) -> Iterator[IO[bytes]]:
+    """The file, or a copy of what a pipe gives."""
+    with path.open("rb") as stream:
+        if stream.seekable():
+            yield stream
+        else:
+            with tempfile.TemporaryFile() as copy:
+                shutil.copyfileobj(stream, copy)
+                yield copy
