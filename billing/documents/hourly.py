@@ -13,15 +13,15 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from billing.core import formats
-from billing.documents.wording import ZONES
+from billing.documents.wording import SHORT_ZONES
 from offers.pricing import SiteHours
 from offers.units import price_per_kwh, rounded
 
 _FIGURE_SPACE = "\u2007"
 #: Roboto's advance widths, in ems.
 _DIGIT, _COMMA, _SPACE = 1151 / 2048, 403 / 2048, 508 / 2048
-#: Points: the page between the margins of `style.css`, and the type of a table whose figures all fit.
-_WIDTH, _LARGEST_TYPE = 510, 7
+#: Points: the page's width and the gutter between two days, as in `style.css`, and the usual type size.
+_WIDTH, _GUTTER, _LARGEST_TYPE = 510, 18, 7
 #: A table with no more columns than this has two days side by side.
 _NARROW = 6
 
@@ -72,8 +72,8 @@ def table(site: SiteHours) -> Table:
     totals = [column.total(slice(None)) for column in columns]
     cells = [["" if value is None else column.show(value) for value in column.values] for column in columns]
 
-    across = 2 if len(columns) < _NARROW else 1
-    width = _WIDTH / (across * (len(columns) + 1))
+    across = 2 if len(columns) < _NARROW and not site.is_spread else 1
+    width = (_WIDTH - _GUTTER * (across - 1)) / (across * (len(columns) + 1))
     figures = [
         *totals,
         *(text for column, texts in zip(columns, cells, strict=True) if column.is_figure for text in texts),
@@ -130,7 +130,7 @@ def _spread_columns(site: SiteHours) -> list[Column]:
 def _metered_columns(site: SiteHours) -> list[Column]:
     columns = []
     if any(site.zones):
-        columns.append(Column("Зона", "", site.zones, ZONES.__getitem__, is_figure=False))
+        columns.append(Column("Зона", "", site.zones, SHORT_ZONES.__getitem__, is_figure=False))
     if any(site.raw_export):
         columns += [
             _volume("Відбір, лічильник", site.raw_import),

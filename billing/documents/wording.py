@@ -34,6 +34,13 @@ ZONES = {
     ZoneName.PEAK: "пікова",
 }
 
+SHORT_ZONES = {
+    ZoneName.NIGHT: "ніч",
+    ZoneName.DAY: "день",
+    ZoneName.HALF_PEAK: "напівпік",
+    ZoneName.PEAK: "пік",
+}
+
 #: What an invoice is for, to follow «за».
 SUBJECTS = {
     Invoice.ENERGY: "електроенергію",

@@ -23,7 +23,8 @@ def _render(settlement: Settlement) -> bytes:
                 "site": details[hours.eic],
                 "hours": hours,
                 "rates": explanation.rates[hours.eic],
-                "items": [item for item in (*taken, *given) if item.eic == hours.eic],
+                "taken": [item for item in taken if item.eic == hours.eic],
+                "given": [item for item in given if item.eic == hours.eic],
                 "table": hourly.table(hours),
             }
             for hours in explanation.sites

@@ -80,6 +80,11 @@ def by_site(
 
 
 @register.filter
+def amount_of(items: Iterable[Item]) -> int:
+    return sum(item.amount for item in items)
+
+
+@register.filter
 def all_with_vat(items: Iterable[Item]) -> bool:
     return {item.with_vat for item in items} == {True}
 
@@ -116,7 +121,7 @@ def changes(act: ActContent) -> list[Change]:
         ("export_net", "Вартість відпуску без ПДВ, грн", formats.money),
         ("export_vat", "ПДВ на відпуск, грн", formats.money),
         ("withheld", "Утримані податки, грн", formats.money),
-        ("balance", "Сальдо місяця, грн (з мінусом — на користь Споживача)", formats.money),
+        ("balance", "Сальдо (мінус — на користь Споживача), грн", formats.money),
     ):
         before, after = getattr(act.figures_before, field), getattr(act.figures, field)
         if before or after or field == "balance":
