@@ -1,7 +1,7 @@
 """An offer's criteria, and those that an applicant does not meet, in plain words."""
 
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from billing.contracts.models import SystemOperator
 from billing.contracts.models.contracts import GROUPS
@@ -30,9 +30,9 @@ STATEMENTS = {
     Statement.ACTIVE_BUSINESS: gettext_lazy("The consumer is a business in operation."),
 }
 _KINDS = {
-    ConsumerKind.HOUSEHOLD: gettext_lazy("households"),
-    ConsumerKind.SOLE_TRADER: gettext_lazy("sole traders"),
-    ConsumerKind.COMPANY: gettext_lazy("companies"),
+    ConsumerKind.HOUSEHOLD: pgettext_lazy("only for", "households"),
+    ConsumerKind.SOLE_TRADER: pgettext_lazy("only for", "sole traders"),
+    ConsumerKind.COMPANY: pgettext_lazy("only for", "companies"),
 }
 
 

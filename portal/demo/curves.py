@@ -73,7 +73,7 @@ def prices(month: Month) -> Hourly:
     random = _random(month, _MARKET)
     level = _shaped(month, *_PRICES) * (1 + 0.14 * _season(month, peak_day=20))
     level *= _hourly(month, random.normal(1, 0.09, len(month.days))) * random.normal(1, 0.05, month.hours)
-    glut = _sun(month) * (6200 + 2300 * np.maximum(_season(month, peak_day=115), 0))
+    glut = _sun(month) * (4400 + 4400 * np.maximum(_season(month, peak_day=95), 0) ** 2)
     return np.rint(100 * np.clip(level - glut, PRICE_FLOOR, PRICE_CAP)).astype(np.int64)
 
 

@@ -9,7 +9,7 @@ from offers.hours import DAY, Hourly, Mask, Month
 from offers.terms import Group
 from portal.demo import cast, curves
 
-_GAP_CLOCK_HOURS = range(10, 16)
+_GAP_HOURS = range(11, 17)
 
 
 def generate(first: Month, *, today: date) -> None:
@@ -53,7 +53,7 @@ def _read_hours(point: cast.Point, month: Month, today: date) -> Mask:
     read = month.mask(None, today - DAY)
     if point.has_gap and month == Month.of(today) - 1:
         # On the last day, since a run during that month has already stored every other.
-        read[[month.index(month.last_day, hour + 1) for hour in _GAP_CLOCK_HOURS]] = False
+        read[[month.index(month.last_day, hour) for hour in _GAP_HOURS]] = False
     return read
 
 
