@@ -1,7 +1,17 @@
+from allauth.account.decorators import secure_admin_login
 from django.contrib import admin
 from django.urls import include, path
+from django.views.i18n import set_language
+
+from portal import views
 
 urlpatterns = [
-    path("accounts/", include("allauth.urls")),
+    path("", views.start, name="start"),
+    path("healthz", views.health, name="health"),
+    path("language/", set_language, name="set_language"),
+    path("accounts/", include("portal.accounts.urls")),
+    path("cabinet/", include("portal.cabinet.urls")),
+    # Staff log in where everyone does, with the same limits on attempts.
+    path("admin/login/", secure_admin_login(admin.site.login)),
     path("admin/", admin.site.urls),
 ]

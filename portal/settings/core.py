@@ -23,6 +23,8 @@ DEBUG = env.bool("KABINET_DEBUG", default=False)
 INSTALLED_APPS = [
     "portal",
     "portal.accounts",
+    "portal.staff",
+    "portal.cabinet",
     "unfold",
     "unfold.contrib.filters",
     "unfold.contrib.simple_history",

@@ -1,0 +1,78 @@
+"""The words of the letters about a login. `templates/email/letter.*` lay them out."""
+
+from typing import Any, NamedTuple
+
+from allauth.core import context as current
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+
+class Letter(NamedTuple):
+    subject: str
+    text: str
+    #: The words on the button, and where it leads.
+    action: str = ""
+    url: str = ""
+    note: str = ""
+
+
+def compose(name: str, context: dict[str, Any]) -> Letter | None:
+    """Our letter in place of allauth's template of this name, if we have one."""
+    not_you = _("If this was not you, ignore this letter and do not follow the link.")
+    match name:
+        case "email_confirmation" | "email_confirmation_signup":
+            return Letter(
+                _("Confirm your e-mail"),
+                _(
+                    "Confirm that this address is yours, and the contracts that have it will open in your cabinet."
+                ),
+                _("Confirm the address"),
+                context["activate_url"],
+                not_you,
+            )
+        case "password_reset_key":
+            return Letter(
+                _("Password reset"),
+                _("We were asked to reset the password to your cabinet. The link works once."),
+                _("Choose a new password"),
+                context["password_reset_url"],
+                not_you,
+            )
+        case "account_already_exists":
+            return Letter(
+                _("This address is already signed up"),
+                _(
+                    "There is already a login with this address. If you do not know its password, choose a new one."
+                ),
+                _("Choose a new password"),
+                context["password_reset_url"],
+                not_you,
+            )
+        case "unknown_account":
+            return Letter(
+                _("Password reset"),
+                _("We were asked to reset a password, but there is no login with this address yet."),
+                _("Sign up"),
+                context["signup_url"],
+                not_you,
+            )
+        case "password_changed" | "password_set" | "password_reset":
+            return Letter(
+                _("Your password has changed"),
+                _("Your cabinet has a new password. If that was you, all is well. If not, reset it now."),
+                _("Choose a new password"),
+                current.request.build_absolute_uri(reverse("account_reset_password")),
+            )
+        case "email_changed":
+            return Letter(
+                _("Your e-mail has changed"),
+                _("You now log in with %(to_email)s instead of %(from_email)s.") % context,
+                note=_("If this was not you, contact us at once."),
+            )
+        case "email_deleted":
+            return Letter(
+                _("Your e-mail stays the same"),
+                _("The change of address is cancelled."),
+                note=_("If this was not you, contact us at once."),
+            )
+    return None

@@ -1,0 +1,1 @@
+"""The consumer's pages. They show what `billing` holds and decide nothing about money."""

@@ -1,0 +1,50 @@
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+
+from billing.contracts import access
+from billing.contracts.models import Contract, Membership
+from billing.contracts.queries import OfferBook
+from billing.ledger.queries import balance, balances
+from portal.accounts import addresses
+from portal.cabinet import queries
+from portal.cabinet.guard import member_required, user_of
+
+RECENT_MONTHS = 6
+CONTRACTS_A_PAGE = 25
+
+
+@never_cache
+@login_required
+def index(request: HttpRequest) -> HttpResponse:
+    """The login's only contract, or a choice of several, or how to get one."""
+    user = user_of(request)
+    addresses.link_contracts(user)
+    page = Paginator(access.memberships(user.pk), CONTRACTS_A_PAGE).get_page(request.GET.get("page"))
+    contracts = [membership.contract for membership in page]
+    if page.paginator.count == 1:
+        return _overview(request, contracts[0])
+    owed = balances([contract.pk for contract in contracts])
+    choices = [(contract, queries.standing(contract, owed[contract.pk])) for contract in contracts]
+    return render(request, "cabinet/contracts.html", {"page": page, "choices": choices})
+
+
+@member_required()
+def home(request: HttpRequest, membership: Membership) -> HttpResponse:
+    return _overview(request, membership.contract)
+
+
+def _overview(request: HttpRequest, contract: Contract) -> HttpResponse:
+    months = queries.months(contract)
+    context = {
+        "contract": contract,
+        "standing": queries.standing(contract, balance(contract.pk)),
+        "months": months[:RECENT_MONTHS],
+        "latest": next((row.settlement for row in months if row.settlement), None),
+        "offer": OfferBook().contract_version(contract, timezone.localdate()),
+        "sites": contract.sites.all(),
+    }
+    return render(request, "cabinet/home.html", context)

@@ -1,0 +1,145 @@
+import pytest
+from django.core.files.storage import default_storage
+from django.utils.html import strip_tags
+
+from billing.contracts.models import Contract
+from billing.documents.models import DocumentFile
+from billing.ledger.queries import Balance
+from portal.cabinet import queries
+from tests import builders, logins
+from tests.builders import MARCH
+
+pytestmark = pytest.mark.django_db
+
+OWNER = "owner@example.com"
+MONTH = "/cabinet/1/months/2026-03/"
+
+
+@pytest.fixture
+def read(client):
+    """The words of a page, as the owner sees it."""
+    client.force_login(logins.verified(OWNER))
+
+    def read(url):
+        response = client.get(url)
+        assert response.status_code == 200
+        return " ".join(strip_tags(response.text.replace("<", " <")).split())
+
+    return read
+
+
+def contract(offer="vimk-8", account="1", **fields):
+    return builders.contract(offer, account=account, email=OWNER, **fields)
+
+
+def test_a_contract_imported_after_signing_up_appears_by_itself(read):
+    assert "Договорів із цією адресою немає" in read("/cabinet/")
+    contract()
+    page = read("/cabinet/")
+    assert "Усе сплачено 0,00 грн" in page
+    assert "Рахунків ще немає" in page
+
+
+def test_the_overview_says_what_to_pay_by_when_and_where(read):
+    builders.settled(contract())
+    page = read("/cabinet/")
+    # 743 kWh at 5.00 + 0.10 + 0.70 + 2.00, and VAT.
+    assert "До сплати 6 954,48 грн Рахунок за березень 2026 слід сплатити до 15.04.2026" in page
+    assert builders.SUPPLIER["energy_iban"] in page
+
+
+def test_several_contracts_are_listed_with_their_balances(read):
+    builders.settled(contract())
+    builders.settled(contract(account="2"), taken=0, given=1000)
+    contract(account="3")
+    page = read("/cabinet/")
+    assert "6 954,48 грн до сплати" in page
+    assert "+3 492,10 грн до отримання" in page
+    assert "Усе сплачено" in page
+    assert "Інший договір" in read("/cabinet/2/documents/")
+
+
+@pytest.mark.parametrize(("set_off", "expected"), [(True, (0, 200, 7)), (False, (300, 500, 7))])
+def test_without_set_off_each_side_owes_its_whole_sum(set_off, expected):
+    balance = Balance(energy=200, distribution=100, export=-500, charges=7)
+    assert queries.standing(Contract(set_off=set_off), balance) == expected
+
+
+def test_a_households_month_shows_lines_taxes_set_off_and_result(read):
+    builders.settled(contract("mek-household"), taken=1000, given=builders.at_noon(11_000))
+    page = read(MONTH)
+    for words in [
+        "Електрична енергія 712,000 4,32000 3 075,84",
+        "ПДВ, 20% 512,64 грн",
+        "Відпущена електроенергія 310,000 5,00000 1 550,00",
+        "ПДФО, 18% −279,00 грн Військовий збір, 5% −77,50 грн",
+        "Взаємозалік 1 193,50 грн Нараховано 1 882,34 грн",
+        "Сплатити до 15.04.2026",
+        "Погодинний додаток",
+    ]:
+        assert words in page
+
+
+def test_a_month_reads_in_english_once_that_is_chosen(client, read):
+    builders.settled(contract(sites=2))
+    client.post("/language/", {"language": "en"})
+    page = read(MONTH)
+    assert "Charged for the month 13,908.96 UAH" in page
+    assert page.count("Transmission 743.000 0.70000 520.10") == 2
+
+
+def test_a_corrected_month_is_shown_once_as_it_now_stands(read):
+    own = contract()
+    builders.settled(own)
+    builders.settled(own, taken=2000)
+    assert "змінився з 6 954,48 на 13 908,96 грн" in read(MONTH)
+    assert read("/cabinet/1/months/").count("Березень 2026") == 1
+
+
+def test_a_held_month_is_being_prepared_and_keeps_its_reason_to_staff(read):
+    own = contract()
+    builders.close()
+    assert "Березень 2026 Готується" in read("/cabinet/1/months/")
+    page = read(MONTH)
+    assert "Ми готуємо цей рахунок" in page
+    assert own.sites.get().eic not in page
+
+
+@pytest.mark.parametrize("month", ["2026-02", "2026-13", "0000-01"])
+def test_a_month_with_no_bill_is_not_found(client, read, month):
+    contract()
+    assert client.get(f"/cabinet/1/months/{month}/").status_code == 404
+
+
+def test_a_document_downloads_under_its_name_and_a_damaged_one_is_not_given_out(client, read):
+    act = builders.settled(contract()).act
+    url = f"/cabinet/1/documents/{act.pk}.pdf"
+    response = client.get(url)
+    assert response["Content-Disposition"] == f'attachment; filename="1_2026-03_{act.number}.pdf"'
+    assert response.getvalue().startswith(b"%PDF")
+
+    with default_storage.open(DocumentFile.objects.get().path, "wb") as file:
+        file.write(b"damaged")
+    response = client.get(url)
+    assert response.status_code == 503
+    assert "Файл зараз недоступний" in response.text
+
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(
+    client, read, django_assert_num_queries, size
+):
+    own = contract(sites=size)
+    for step in range(size):
+        builders.settled(own, MARCH + step)
+        contract(account=f"2{step}")
+    read("/cabinet/")
+    for url, count in {
+        "/cabinet/": 9,
+        "/cabinet/1/": 11,
+        "/cabinet/1/months/": 7,
+        MONTH: 7,
+        "/cabinet/1/documents/": 7,
+    }.items():
+        with django_assert_num_queries(count):
+            client.get(url)
