@@ -1,0 +1,79 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from billing.core import formats
+from billing.market import queries
+from billing.market.models import CalendarException, Emergency, PriceMonth, Rate
+from offers.pricing import RateKind
+from portal.staff import columns
+from portal.staff.base import StaffAdmin, VersionedAdmin
+from portal.staff.filters import MonthFilter, StandingFilter
+from portal.staff.hour_table import hour_table
+from portal.staff.pages.rate import RatePage
+
+
+@admin.register(PriceMonth)
+class PriceMonthAdmin(VersionedAdmin):
+    standing = staticmethod(queries.price_months)
+    deferred = ("packed",)
+    list_display = ("month_name", "version", "state", "missing_hours", "source", "created_at")
+    list_filter = (MonthFilter, StandingFilter)
+    search_fields = ("source",)
+    ordering = ("-month", "-version")
+    fields = ("month_name", "version", "state_in_words", "missing_hours", "source", "created_at")
+    change_form_after_template = "staff/hour_tables.html"
+
+    month_name = columns.month()
+
+    def details(self, row: PriceMonth) -> dict[str, Any]:
+        title = _("Prices by the hour, UAH/MWh")
+        return {"hour_tables": [hour_table(title, row.month, row.prices, formats.money)]}
+
+
+@admin.register(Rate)
+class RateAdmin(VersionedAdmin):
+    standing = staticmethod(queries.rates)
+    list_display = ("kind", "in_force_from", "figure", "dso", "voltage", "state", "source")
+    list_filter = ("kind", StandingFilter, "trade_zone")
+    search_fields = ("dso", "source")
+    ordering = ("-starts_on", "kind", "dso", "voltage_class", "-version")
+    fields = (
+        *("kind", "in_force_from", "figure", "dso", "voltage", "trade_zone"),
+        *("version", "state_in_words", "source", "created_at"),
+    )
+
+    in_force_from = columns.day("starts_on", _("in force from"))
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return RatePage.is_open_to(request)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect(f"admin:{RatePage.url_name}")
+
+    @admin.display(description=_("value"), ordering="value")
+    def figure(self, rate: Rate) -> str:
+        kind = RateKind(rate.kind)
+        value = formats.number(rate.value, least=0 if kind.is_percent else 2)
+        return f"{value}{formats.NO_BREAK}{columns.rate_unit(kind)}"
+
+    @admin.display(description=_("voltage class"), ordering="voltage_class")
+    def voltage(self, rate: Rate) -> int | str:
+        return rate.voltage_class or "—"
+
+
+@admin.register(Emergency)
+class EmergencyAdmin(StaffAdmin):
+    list_display = ("announced_on", "ended_on")
+    ordering = ("-announced_on",)
+
+
+@admin.register(CalendarException)
+class CalendarExceptionAdmin(StaffAdmin):
+    list_display = ("day", "is_working", "note")
+    list_filter = ("is_working",)
+    search_fields = ("note",)
+    ordering = ("-day",)

@@ -1,0 +1,1 @@
+"""Pages of the admin that run an operation from a form."""

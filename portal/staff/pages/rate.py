@@ -1,0 +1,96 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
+
+from billing.core import codes
+from billing.core.models import choices_of
+from billing.market.models import RATE_KINDS, TRADE_ZONES
+from billing.market.operations import NewRate, store_rates
+from offers.pricing import RateKey, RateKind, TradeZone
+from portal.staff.columns import rate_unit
+from portal.staff.fields import CodeField, DateInput, FigureField
+from portal.staff.pages.base import Page
+
+
+def _kinds() -> list[tuple[str, str]]:
+    return [("", "—"), *((kind.value, f"{label}, {rate_unit(kind)}") for kind, label in RATE_KINDS.items())]
+
+
+class RateForm(forms.Form):
+    kind = forms.TypedChoiceField(
+        label=_("Kind of rate"), choices=_kinds, coerce=RateKind, widget=UnfoldAdminSelectWidget
+    )
+    starts_on = forms.DateField(label=_("In force from"), widget=DateInput)
+    value = FigureField(label=_("Value"), max_digits=14, decimal_places=5)
+    dso = CodeField(
+        codes.edrpou,
+        label=_("System operator’s EDRPOU"),
+        required=False,
+        widget=UnfoldAdminTextInputWidget,
+        help_text=_("Only for the distribution tariff and the universal-service price."),
+    )
+    voltage_class = forms.TypedChoiceField(
+        label=_("Voltage class"),
+        choices=[("", "—"), (1, "1"), (2, "2")],
+        coerce=int,
+        empty_value=0,
+        required=False,
+        widget=UnfoldAdminSelectWidget,
+    )
+    trade_zone = forms.TypedChoiceField(
+        label=_("Trade zone"),
+        choices=choices_of(TRADE_ZONES),
+        coerce=TradeZone,
+        widget=UnfoldAdminSelectWidget,
+    )
+    source = forms.CharField(
+        label=_("Act or publication"), max_length=255, required=False, widget=UnfoldAdminTextInputWidget
+    )
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        given = self.cleaned_data
+        kind = given["kind"]
+        for field in ("dso", "voltage_class"):
+            if kind.is_per_operator and not given[field]:
+                self.add_error(field, _("This kind of rate needs it."))
+            elif given[field] and not kind.is_per_operator:
+                self.add_error(field, _("This kind of rate does not depend on it."))
+        if given["trade_zone"] is not TradeZone.IPS and not kind.is_per_trade_zone:
+            self.add_error("trade_zone", _("This kind of rate does not depend on it."))
+        if kind.is_monthly and kind is not RateKind.UNIVERSAL and given["starts_on"].day != 1:
+            self.add_error("starts_on", _("This figure is for a whole month: give its first day."))
+        if given["value"] < 0:
+            self.add_error("value", _("This kind of rate cannot be negative."))
+        elif kind.is_percent and kind is not RateKind.CPI and given["value"] > 100:
+            self.add_error("value", _("This rate is a percentage, at most 100."))
+        elif kind.is_percent and 0 < given["value"] < 1:
+            self.add_error("value", _("This looks like a fraction. Write it in percent: 20, not 0.2."))
+
+
+class RatePage(Page):
+    form_class = RateForm
+    title = _("Add a rate")
+    introduction = _(
+        "To correct a rate, enter it again with the same date. The old value is kept as replaced."
+    )
+    button = _("Save the rate")
+    route = "add-rate/"
+    url_name = "add_rate"
+    permission = "market.add_rate"
+
+    def act(self, **cleaned: Any) -> HttpResponse:
+        key = RateKey(*(cleaned[name] for name in RateKey._fields))
+        if store_rates([NewRate(key, cleaned["starts_on"], cleaned["value"], cleaned["source"])]).unchanged:
+            messages.info(self.request, _("That value already stands, so nothing changed."))
+        else:
+            messages.success(
+                self.request, _("Saved. Close a settled month again to correct it to this rate.")
+            )
+        return redirect("admin:market_rate_changelist")

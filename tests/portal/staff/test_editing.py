@@ -1,0 +1,162 @@
+from datetime import date
+
+import pytest
+from django.urls import reverse
+
+from billing.contracts.models import Consumer, Contract, NonHouseholdUse, Offer, Supplier
+from portal.accounts.models import User
+from tests import builders
+
+pytestmark = pytest.mark.usefixtures("english")
+
+
+@pytest.fixture(autouse=True)
+def _pages_in_english(client, settings):
+    client.cookies[settings.LANGUAGE_COOKIE_NAME] = "en"
+
+
+def save(client, page, *args, **changes):
+    """Sends a page's form as it was shown, with `changes`. Returns its errors as one text."""
+    address = reverse(f"admin:{page}", args=args)
+    shown = client.get(address).context
+    forms = [shown["adminform"].form]
+    for inline in shown["inline_admin_formsets"]:
+        forms += [inline.formset.management_form, *inline.formset.forms]
+    data = {field.html_name: field.value() for form in forms for field in form if field.value() is not None}
+    response = client.post(address, data | {key.replace("__", "-"): value for key, value in changes.items()})
+    return "" if response.status_code == 302 else str(response.context["errors"])
+
+
+def edit(client, contract, **changes):
+    return save(client, "contracts_contract_change", contract.pk, **changes)
+
+
+def new_contract(client, **changes):
+    site = {"eic": builders.eic(9), "address": "вул. Нова, 1", "starts_on": "2026-04-01", "dso": "131512"}
+    site |= {"voltage_class": 2, "trade_zone": "ips", "group": "a", "contracted_kw": 10, "zones": 1}
+    data = {
+        "account": "900",
+        "consumer": Consumer.objects.first().pk,
+        "starts_on": "2026-04-01",
+        "sites__TOTAL_FORMS": 1,
+        **{f"sites__0__{name}": value for name, value in site.items()},
+        "offers__TOTAL_FORMS": 1,
+        "offers__0__offer": Offer.objects.first().pk,
+        "offers__0__starts_on": "2026-04-01",
+    }
+    return save(client, "contracts_contract_add", **data | changes)
+
+
+def test_a_contracts_codes_are_stored_clean(staff):
+    contract = builders.contract()
+    iban = "ua98 3004 6500 0002 6200 0000 0000 1"
+    assert edit(staff, contract, email="Owner@Example.COM", phone="067 123 45 67", payout_iban=iban) == ""
+    assert Contract.objects.values_list("email", "phone", "payout_iban").get() == (
+        "owner@example.com",
+        "+380671234567",
+        "UA983004650000026200000000001",
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "error"),
+    [
+        ({"payout_iban": "UA993004650000026200000000001"}, "check digits do not match"),
+        ({"sites__0__eic": "62Z123"}, "An EIC has 16 characters"),
+        ({"sites__0__dso": "00131513"}, "check digit does not match"),
+        ({"sites__0__export_kw": "-1"}, "Power cannot be negative"),
+        ({"starts_on": "2025-02-01"}, "A site cannot start before its contract"),
+        ({"ends_on": "2026-05-31"}, "A site must end by its contract"),
+        ({"ends_on": "2024-05-31"}, "The last day cannot be before the first"),
+        ({"sites__0__ends_on": "2024-05-31"}, "The last day cannot be before the first"),
+        ({"starts_on": ""}, "This field is required"),
+        ({"offers__0__starts_on": "2025-02-01"}, "needs an offer from its first day"),
+        ({"offers__0__DELETE": "on"}, "needs an offer from its first day"),
+    ],
+)
+def test_a_bad_edit_of_a_contract_is_refused_with_its_cause(staff, changes, error):
+    contract = builders.contract()
+    assert error in edit(staff, contract, email="new@example.com", **changes)
+    assert Contract.objects.get().email == contract.email
+
+
+def test_a_site_moves_to_a_new_contract_only_after_it_ends_in_the_old(staff):
+    old = builders.contract()
+    eic = old.sites.get().eic
+    assert f"would be in two contracts, {old.account} and 900" in new_contract(staff, sites__0__eic=eic)
+    assert edit(staff, old, ends_on="2026-03-31", sites__0__ends_on="2026-03-31") == ""
+    assert new_contract(staff, sites__0__eic=eic) == ""
+    assert Contract.objects.get(account="900").sites.values_list("eic", "dso").get() == (eic, "00131512")
+
+
+def test_a_contract_cannot_list_a_site_twice_even_for_different_days(staff):
+    contract = builders.contract(sites=2)
+    days = {"sites__0__ends_on": "2025-06-30", "sites__1__starts_on": "2025-07-01"}
+    assert "is listed twice" in edit(staff, contract, sites__1__eic=contract.sites.first().eic, **days)
+
+
+def test_a_new_contract_needs_a_site(staff):
+    builders.contract()
+    assert "at least one site" in new_contract(staff, sites__TOTAL_FORMS=0)
+
+
+def test_the_right_to_edit_contracts_does_not_get_round_the_checks_of_sites(clerk):
+    assert "A site must end" in edit(clerk("change_contract"), builders.contract(), ends_on="2026-05-31")
+
+
+def test_an_old_version_can_be_read_and_not_restored(staff):
+    contract = builders.contract()
+    address = reverse(
+        "admin:contracts_contract_simple_history", args=[contract.pk, contract.history.get().pk]
+    )
+    assert staff.get(address).status_code == 200
+    assert staff.post(address, {"starts_on": date(2020, 1, 1)}).status_code == 403
+
+
+def test_a_tax_number_is_checked_by_the_kind_of_consumer(staff):
+    page = ("contracts_consumer_change", builders.contract().consumer_id)
+    assert "An EDRPOU code has 8 digits" in save(staff, *page, kind="company", tax_id="3000000072")
+    assert "An RNOKPP has 10 digits" in save(staff, *page, kind="household", tax_id="00131512")
+    assert save(staff, *page, kind="sole_trader", tax_id="3000 000 072") == ""
+    assert Consumer.objects.get().tax_id == "3000000072"
+
+
+def test_there_is_one_supplier_and_its_accounts_are_checked(staff):
+    valid = {"tax_id": "00131512", "energy_iban": "UA983004650000026200000000001"}
+    valid["current_iban"] = valid["energy_iban"]
+    assert "A Ukrainian IBAN" in save(
+        staff, "contracts_supplier_add", **builders.SUPPLIER | {"energy_iban": "1"}
+    )
+    assert save(staff, "contracts_supplier_add", **builders.SUPPLIER | valid) == ""
+    assert Supplier.objects.get().name == builders.SUPPLIER["name"]
+    assert staff.get(reverse("admin:contracts_supplier_add")).status_code == 403
+
+
+def test_a_month_of_non_household_use_is_marked_once_on_a_supplied_households_site(staff):
+    def mark(site, month):
+        return save(staff, "contracts_nonhouseholduse_add", site=site.pk, month=month, note="акт")
+
+    home = builders.contract("mek-household-capped").sites.get()
+    assert "not a household" in mark(builders.contract(kind="company").sites.get(), "2026-03")
+    assert "YYYY-MM" in mark(home, "March")
+    assert "not supplied in that month" in mark(home, "2024-12")
+    assert mark(home, "2026-03") == ""
+    assert "already exists" in mark(home, "2026-03")
+    assert NonHouseholdUse.objects.get().month == builders.MARCH
+
+
+def test_a_new_login_has_a_lower_case_address(staff):
+    passwords = dict.fromkeys(["password1", "password2"], "a long enough phrase")
+    assert save(staff, "accounts_user_add", email="New@Example.com", **passwords) == ""
+    assert User.objects.get(email="new@example.com").check_password("a long enough phrase")
+
+
+def test_only_a_superuser_gives_rights_or_sets_a_colleagues_password(clerk):
+    consumer, chief = (
+        User.objects.create_user("a@example.com"),
+        User.objects.create_superuser("b@example.com"),
+    )
+    browser = clerk("change_user")
+    assert save(browser, "accounts_user_change", consumer.pk, name="Споживач", is_superuser="on") == ""
+    assert User.objects.values_list("name", "is_superuser").get(pk=consumer.pk) == ("Споживач", False)
+    assert browser.get(reverse("admin:auth_user_password_change", args=[chief.pk])).status_code == 403
