@@ -17,6 +17,8 @@ class Grid:
     height: int
     #: Empty for a text file.
     sheet: str = ""
+    #: Empty for a sheet.
+    delimiter: str = ""
     warnings: list[str] = field(default_factory=list)
 
 

@@ -49,6 +49,8 @@ class Numbers:
         self._cells = cells
         #: Filled when a mark is first met in a number such as 1,234. `None`: the file does not show.
         self._is_decimal: dict[str, bool | None] = {}
+        #: A dot was read as the decimal mark, though each number that has one is like 1.234.
+        self.is_dot_assumed = False
 
     def __call__(self, text: str) -> Decimal:
         text = _tidy(text)
@@ -58,10 +60,10 @@ class Numbers:
             if is_decimal is None:
                 raise UnreadableError(
                     _(
-                        "The comma may mark decimals or thousands, and no other number in the file shows "
+                        "“%(mark)s” may mark decimals or thousands, and no other number in the file shows "
                         "which. Write %(decimal)s or %(whole)s."
                     )
-                    % {"decimal": text.replace(mark, "."), "whole": text.replace(mark, "")}
+                    % {"mark": mark, "decimal": f"{text}0", "whole": text.replace(mark, "")}
                 )
             return Decimal(text.replace(mark, "." if is_decimal else ""))
         if (read := _read(text)) is None:
@@ -76,14 +78,19 @@ class Numbers:
         return value
 
     def is_decimal_mark(self, mark: str) -> bool | None:
-        """Going by the first number that shows it. Where none does, a dot marks decimals."""
+        """Going by the first number that shows it. If none does, a dot marks decimals, unless commas do."""
         if mark not in self._is_decimal:
             self._is_decimal[mark] = self._look_for(mark)
         return self._is_decimal[mark]
 
     def _look_for(self, mark: str) -> bool | None:
+        has_commas = False
         # A dot's usual meaning is not worth a second pass: a later number that contradicts it is refused.
         for cell in islice(self._cells(), 10_000 if mark == "." else None):
             if mark in cell and not _EITHER.fullmatch(text := _tidy(cell)) and (read := _read(text)):
                 return read[1][mark]
-        return True if mark == "." else None
+            has_commas = has_commas or "," in cell
+        if mark == "," or has_commas:
+            return None
+        self.is_dot_assumed = True
+        return True

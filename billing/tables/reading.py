@@ -112,6 +112,11 @@ class Table:
         used = self.positions.values()
         if unused := [shown(text) for at, text in enumerate(self.header) if text.strip() and at not in used]:
             found.append(_("Columns that were not used: %s.") % "; ".join(unused[:20]))
+        # Spreadsheets that part cells with semicolons mark decimals with commas.
+        if self.numbers.is_dot_assumed and self._grid.delimiter == ";":
+            found.append(
+                _("Dots were read as decimal marks: 1.234 is a little over one, not over a thousand.")
+            )
         if self._remarks:
             found.append(_("Rows passed over as remarks: %s.") % ", ".join(map(str, self._remarks[:20])))
         if self._first_short_row:

@@ -23,8 +23,8 @@ T = TypeVar("T")
 _NO_VALUE = {"", "na", "n/a", "#n/a", "н/д", "#н/д", "null", "-", "–", "—"}
 _INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _DAMAGED = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffd]|\?{3}")
-# How exports keep a spreadsheet from reading text as a number or a formula.
-_GUARDED = re.compile(r"""="([^"]*)"|'([-+=@\d].*)""", re.S)
+# How exports keep a spreadsheet from reading text as a number or formula, and how they spoil a code.
+_WRAPPED = re.compile(r"""="([^"]*)"|'([-+=@\d].*)|(\d+)\.0""", re.S)
 
 
 class _BadCellError(Exception):
@@ -58,8 +58,8 @@ class Row:
         if (at := self.table.positions.get(column)) is None:
             return ""
         text = _INVISIBLE.sub("", self._cells[at]).strip()
-        if guarded := _GUARDED.fullmatch(text):
-            text = guarded[1] or guarded[2] or ""
+        if wrapped := _WRAPPED.fullmatch(text):
+            text = "".join(wrapped.groups(""))
         return "" if text.lower() in _NO_VALUE else text
 
     def read(self, column: Column, parse: Callable[[str], T]) -> T:

@@ -31,6 +31,12 @@ _UTF8_CYRILLIC_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
 _OTHER_CODE_PAGE = re.compile(r"[ЂЃЉЊЌЋЏЎЈЅђѓљњќћџўјѕ¤¬]|\b[а-я][А-Я]{5}")
 
 
+class _BadByteError(Exception):
+    def __init__(self, line: int, has_utf8_words: bool) -> None:
+        self.line = line
+        self.has_utf8_words = has_utf8_words
+
+
 class _Cursor(io.RawIOBase):
     """Reads a shared stream from a position of its own, and leaves it open."""
 
@@ -66,7 +72,7 @@ def grids(stream: IO[bytes]) -> list[Grid]:
         with suppress(csv.Error):
             yield from islice(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), TOP_ROWS)
 
-    return [Grid(partial(rows, each), list(top(each)), height) for each in DELIMITERS]
+    return [Grid(partial(rows, each), list(top(each)), height, delimiter=each) for each in DELIMITERS]
 
 
 def _encoding_and_height(stream: IO[bytes]) -> tuple[str, int]:
@@ -75,32 +81,38 @@ def _encoding_and_height(stream: IO[bytes]) -> tuple[str, int]:
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     if not marked and start.count(0) > len(start) // 8:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    for encoding in [marked] if marked else ["utf-8", "cp1251"]:
-        with suppress(UnicodeError):
-            return encoding, _count_lines(stream, encoding)
-    raise _unknown_encoding()
+    try:
+        return marked or "utf-8", _count_lines(stream, marked or "utf-8")
+    except _BadByteError as error:
+        if marked or error.has_utf8_words:
+            cause = _("Line %d is damaged, or is in another encoding than the rest. Save the file as UTF-8.")
+            raise UnreadableError(cause % error.line) from error
+    try:
+        return "cp1251", _count_lines(stream, "cp1251")
+    except _BadByteError as error:
+        raise _unknown_encoding() from error
 
 
 def _count_lines(stream: IO[bytes], encoding: str) -> int:
     """Decodes the whole file, so that a bad byte near its end is met before any row is read."""
     decoder = codecs.getincrementaldecoder(encoding)()
     count = 1
+    has_utf8_words = False
     stream.seek(0)
     while chunk := stream.read(_CHUNK):
-        text = decoder.decode(chunk)
+        if not (has_utf8_words or chunk.isascii()):
+            has_utf8_words = _UTF8_CYRILLIC_WORD.search(chunk) is not None
+        try:
+            text = decoder.decode(chunk, final=len(chunk) < _CHUNK)
+        except UnicodeDecodeError as error:
+            raise _BadByteError(count + chunk.count(b"\n", 0, error.start), has_utf8_words) from error
         breaks = text.count("\n") or text.count("\r")
-        if "\0" in text or (not breaks and len(chunk) == _CHUNK):
+        is_binary = "\0" in text or (not breaks and len(chunk) == _CHUNK)
+        if is_binary or (
+            encoding == "cp1251" and (has_utf8_words or _OTHER_CODE_PAGE.search(text, 0, 1 << 16))
+        ):
             raise _unknown_encoding()
-        if encoding == "cp1251" and not chunk.isascii():
-            if word := _UTF8_CYRILLIC_WORD.search(chunk):
-                raise UnreadableError(
-                    _("Line %d is in UTF-8, but other lines are not. Save the whole file as UTF-8.")
-                    % (count + chunk.count(b"\n", 0, word.start()))
-                )
-            if _OTHER_CODE_PAGE.search(text, 0, 1 << 16):
-                raise _unknown_encoding()
         count += breaks
-    decoder.decode(b"", final=True)
     return count
 
 

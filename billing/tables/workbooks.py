@@ -60,7 +60,11 @@ def grids(stream: IO[bytes]) -> list[Grid]:
         raise
     return [
         Grid(
-            partial(_rows, each), list(islice(_rows(each, 0), TOP_ROWS)), each.end[0] + 1, each.name, warnings
+            partial(_rows, each),
+            list(islice(_rows(each, 0), TOP_ROWS)),
+            each.end[0] + 1,
+            sheet=each.name,
+            warnings=warnings,
         )
         for each in sheets
         if each.end
