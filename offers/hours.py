@@ -7,7 +7,7 @@ import calendar
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -89,11 +89,11 @@ class Month:
 
     @property
     def last_day(self) -> date:
-        return self.day(31)
+        return _last_day(self.year, self.number)
 
     def day(self, number: int) -> date:
         """The day of that number, or the last day of a month that is shorter."""
-        return date(self.year, self.number, min(number, calendar.monthrange(self.year, self.number)[1]))
+        return date(self.year, self.number, min(number, self.last_day.day))
 
     @property
     def days(self) -> list[date]:
@@ -125,13 +125,7 @@ class Month:
 
     def span(self, first: date | None, last: date | None) -> slice:
         """The indices of the days from `first` through `last`, cut to this month. `None` is no bound."""
-        starts = _day_starts(self)
-        opening = self.first_day
-        start = 0 if first is None else min(max((first - opening).days, 0), len(starts) - 1)
-        stop = (
-            len(starts) - 1 if last is None else min(max((last - opening).days + 1, start), len(starts) - 1)
-        )
-        return slice(starts[start], starts[stop])
+        return _span(self, first or date.min, last or date.max)
 
     def mask(self, first: date | None, last: date | None) -> Mask:
         """True in the hours of `span(first, last)`."""
@@ -144,12 +138,25 @@ class Month:
 
 
 @cache
+def _last_day(year: int, number: int) -> date:
+    return date(year, number, calendar.monthrange(year, number)[1])
+
+
+@cache
 def _day_starts(month: Month) -> tuple[int, ...]:
     """The index of each day's first hour, followed by the number of hours in the month."""
     starts = [0]
     for day in month.days:
         starts.append(starts[-1] + hours_in_day(day))
     return tuple(starts)
+
+
+@lru_cache(maxsize=4096)
+def _span(month: Month, first: date, last: date) -> slice:
+    starts, days = _day_starts(month), month.last_day.day
+    start = min(max((first - month.first_day).days, 0), days)
+    stop = min(max((last - month.first_day).days + 1, start), days)
+    return slice(starts[start], starts[stop])
 
 
 @cache

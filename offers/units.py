@@ -41,7 +41,7 @@ def average_price(kopecks: int, wh: int) -> Decimal | None:
 
 
 def whole(value: Decimal, places: int) -> int:
-    """`value` in units of its last allowed decimal place: hryvnias with 2 give kopecks, kWh with 3 give Wh."""
+    """`value` in units of its last allowed decimal: hryvnias with 2 give kopecks, kWh with 3 give Wh."""
     scaled = Fraction(value) * 10**places
     if scaled.denominator != 1:
         raise ValueError(f"{value} has more than {places} decimals")

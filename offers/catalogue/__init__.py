@@ -25,14 +25,15 @@ class InvalidOfferError(ValueError):
 def parse(text: str) -> Terms:
     """The terms in an offer's TOML text."""
     try:
-        document = tomllib.loads(text, parse_float=Decimal)
+        document = tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal)
         document.pop("example", None)
         return Terms.model_validate(document)
     except tomllib.TOMLDecodeError as error:
         raise InvalidOfferError(str(error)) from error
     except ValidationError as error:
         faults = (
-            f"{'.'.join(map(str, fault['loc'])) or 'offer'}: {fault['msg']}" for fault in error.errors()
+            f"{'.'.join(map(str, fault['loc'])) or 'offer'}: {fault['msg'].removeprefix('Value error, ')}"
+            for fault in error.errors()
         )
         raise InvalidOfferError("; ".join(faults)) from error
 

@@ -18,6 +18,7 @@ from offers.units import round_half_up, rounded
 #: `int64`, or Python integers where those are needed.
 Integers = NDArray[Any]
 
+#: Half of what `int64` holds, so two numbers under it can be added.
 _ROOM = 2**62
 
 
@@ -30,68 +31,87 @@ def fitted(values: Integers, bound: int) -> Integers:
     return values if bound < _ROOM else values.astype(object)
 
 
-def _scaled(values: Integers, factor: int) -> Integers:
-    return values if factor == 1 else fitted(values, max(peak(values), 1) * abs(factor)) * factor
+def row_products(rows: Integers, weights: Integers) -> list[int]:
+    """`rows @ weights`. For integers `einsum` is the quicker way to it."""
+    return np.einsum("ij,j->i", rows, weights).tolist()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Ratios:
     """One exact fraction per hour, over a common positive denominator."""
 
     numerators: Integers
-    denominator: int = 1
+    denominator: int
+    #: No numerator is further from zero than this.
+    bound: int
 
     @classmethod
-    def constant(cls, value: Fraction | int, hours: int) -> Self:
-        return cls(_scaled(np.ones(hours, dtype=np.int64), value.numerator), value.denominator)
+    def of(cls, numerators: Integers, denominator: int = 1) -> Self:
+        """In the lowest terms and the smallest type, which keeps later products small."""
+        if denominator > 1:
+            common = gcd(int(np.gcd.reduce(numerators)), denominator)
+            if common > 1:
+                numerators, denominator = fitted(numerators, common) // common, denominator // common
+        bound = peak(numerators)
+        return cls(
+            numerators.astype(np.int64, copy=False) if bound < _ROOM else numerators, denominator, bound
+        )
+
+    @classmethod
+    def constant(cls, value: Fraction | int, hours: Mask) -> Self:
+        """`value` in `hours`, and zero in the others."""
+        bound = abs(value.numerator)
+        return cls(fitted(hours.astype(np.int64), bound) * value.numerator, value.denominator, bound)
 
     def __getitem__(self, hour: int) -> Fraction:
         return Fraction(int(self.numerators[hour]), self.denominator)
 
     def __add__(self, other: "Ratios") -> "Ratios":
+        if not (self.bound and other.bound):
+            return self if self.bound else other
         mine, theirs, denominator = self.aligned(other)
-        return _reduced(fitted(mine, peak(mine) + peak(theirs)) + theirs, denominator)
+        return Ratios.of(mine + theirs, denominator)
 
     def __mul__(self, other: "Ratios | Fraction") -> "Ratios":
         if isinstance(other, Fraction):
-            product = _scaled(self.numerators, other.numerator)
+            if other == 1:
+                return self
+            product = self._times(other.numerator)
         else:
-            product = (
-                fitted(self.numerators, peak(self.numerators) * peak(other.numerators)) * other.numerators
-            )
-        return _reduced(product, self.denominator * other.denominator)
+            product = fitted(self.numerators, self.bound * other.bound) * other.numerators
+        return Ratios.of(product, self.denominator * other.denominator)
 
     def at_most(self, other: "Ratios") -> "Ratios":
         mine, theirs, denominator = self.aligned(other)
-        return _reduced(np.minimum(mine, theirs), denominator)
+        return Ratios.of(np.minimum(mine, theirs), denominator)
 
     def at_least(self, other: "Ratios") -> "Ratios":
         mine, theirs, denominator = self.aligned(other)
-        return _reduced(np.maximum(mine, theirs), denominator)
+        return Ratios.of(np.maximum(mine, theirs), denominator)
 
     def only(self, hours: Mask) -> "Ratios":
         """Zero outside `hours`."""
-        return Ratios(np.where(hours, self.numerators, 0), self.denominator)
+        return Ratios(np.where(hours, self.numerators, 0), self.denominator, self.bound)
 
     def aligned(self, other: "Ratios") -> tuple[Integers, Integers, int]:
-        """Both sets of numerators, and the denominator that they now share."""
+        """Both sets of numerators, with room for their sum, and the denominator that they now share."""
         denominator = lcm(self.denominator, other.denominator)
         return (
-            _scaled(self.numerators, denominator // self.denominator),
-            _scaled(other.numerators, denominator // other.denominator),
+            self._times(denominator // self.denominator),
+            other._times(denominator // other.denominator),
             denominator,
         )
 
+    def values_of(self, volumes: Integers, hours: slice, most: int) -> list[int]:
+        """Each row's sum of volume × numerator over `hours`. No row's volumes add up to more than `most`."""
+        return row_products(fitted(volumes, most * self.bound), self.numerators[hours])
 
-def _reduced(numerators: Integers, denominator: int) -> Ratios:
-    if denominator > 1 and (content := int(np.gcd.reduce(numerators))) == 0:
-        denominator = 1
-    elif denominator > 1:
-        common = gcd(content, denominator)
-        numerators, denominator = numerators // common, denominator // common
-    if numerators.dtype == object and peak(numerators) < _ROOM:
-        numerators = numerators.astype(np.int64)
-    return Ratios(numerators, denominator)
+    def _times(self, factor: int) -> Integers:
+        return (
+            self.numerators
+            if factor == 1
+            else fitted(self.numerators, max(self.bound, 1) * abs(factor)) * factor
+        )
 
 
 def rounded_sums(values: Integers, denominator: int) -> list[int]:
@@ -105,15 +125,18 @@ def rounded_weighted_sums(values: Integers, top: Integers, bottom: Integers, den
     Adding hundreds of fractions with unlike denominators is slow. Their whole parts are added instead, and
     what is left, under 1 an hour, is added exactly only in a row where it could change the rounding.
     """
-    quotients = values // bottom
-    carried = (values - quotients * bottom) * top
-    carried_quotients = carried // bottom
-    floors = (quotients * top + carried_quotients).sum(axis=1).tolist()
+    if peak(values) * peak(top) < _ROOM:
+        carried = values * top
+        wholes = carried // bottom
+    else:
+        quotients = values // bottom
+        carried = (values - quotients * bottom) * top
+        wholes = quotients * top + carried // bottom
     sums = []
-    for row, floor in enumerate(floors):
+    for row, floor in enumerate(wholes.sum(axis=1).tolist()):
         result = round_half_up(floor, denominator)
         if result != round_half_up(floor + values.shape[1], denominator):
-            remainders = carried[row] - carried_quotients[row] * bottom[row]
+            remainders = carried[row] % bottom[row]
             rest = sum(map(Fraction, remainders.tolist(), bottom[row].tolist()), Fraction(0))
             result = rounded((floor + rest) / denominator)
         sums.append(result)

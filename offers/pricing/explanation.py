@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from offers.hours import MISSING, Month
-from offers.pricing.flows import export_limit
+from offers.pricing.flows import Flows, export_limit
 from offers.pricing.inputs import Period, SiteMonth
 from offers.pricing.market import Market
-from offers.pricing.sites import flows_of
+from offers.pricing.price_list import PriceList
 from offers.pricing.tariff import ChargeKey, Tariff
 from offers.terms import ZoneName
 from offers.units import WH_PER_MWH, rounded
@@ -69,7 +69,7 @@ def explain(
     periods: Sequence[Period], site: SiteMonth, market: Market, *, preliminary: bool = False
 ) -> SiteHours:
     """The hours of a site for which `calculate`, given the same, made a bill."""
-    tariff = Tariff(periods, site, market, preliminary=preliminary)
+    tariff = Tariff(periods, site, PriceList(market), preliminary=preliminary)
     hours = range(tariff.span.start, tariff.span.stop)
     zeros = [0] * len(hours)
 
@@ -80,7 +80,7 @@ def explain(
         raw_import, raw_export = _steps(taken), zeros
         exported = above_limit = export_amount = lost_to_limit = lost_to_forecast = zeros
     else:
-        flows = flows_of([site], tariff)
+        flows = Flows([site], tariff)
         raw_import, raw_export = site.metered[:, tariff.span].tolist()
         taken, exported = flows.imported[0].tolist(), flows.exported[0].tolist()
         above_limit = _steps(Fraction(wh, flows.parts) for wh in flows.above_limit[0].tolist())

@@ -2,13 +2,15 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
+from functools import reduce
 from itertools import groupby
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -110,9 +112,14 @@ class RateBook:
 
     def runs(self, key: RateKey, first: date, last: date) -> list[tuple[date, date, Decimal]]:
         """The first day, last day and value of each stretch with one value. Raises `MissingFigureError`."""
-        days = (first + step * DAY for step in range((last - first).days + 1))
-        stretches = ((list(run), value) for value, run in groupby(days, key=lambda day: self.on(key, day)))
-        return [(run[0], run[-1], value) for run, value in stretches]
+        if first > last:
+            return []
+        turns = {first, *(day for day, _ in self._rates.get(key, []) if first < day <= last)}
+        if key.kind.is_monthly:
+            turns.update(month.first_day for month in Month.of(first).through(Month.of(last))[1:])
+        starts = [(next(run), value) for value, run in groupby(sorted(turns), lambda day: self.on(key, day))]
+        ends = [*(start - DAY for start, _ in starts[1:]), last]
+        return [(start, end, value) for (start, value), end in zip(starts, ends, strict=True)]
 
 
 class Emergency(NamedTuple):
@@ -146,20 +153,20 @@ class Market:
 
     @property
     def emergency_days(self) -> list[date]:
-        return [
-            day for day in self.month.days if any(emergency.covers(day) for emergency in self.emergencies)
-        ]
+        return list(filter(self._in_emergency, self.month.days)) if self.emergencies else []
 
     def day_ahead(self, first: date, last: date, *, emergency_mean_days: int | None = None) -> Ratios:
         """Kopecks per MWh from `first` through `last`, and zero in other hours."""
         hours = self.month.mask(first, last)
         prices = np.where(hours, self._prices_of(self.month), 0)
         if emergency_mean_days:
-            for day in self.emergency_days:
-                if first <= day <= last:
-                    prices[self.month.span(day, day)] = self.emergency_mean(day, emergency_mean_days)
+            for is_emergency, run in groupby(self.month.days, key=self._in_emergency):
+                if is_emergency and (days := [day for day in run if first <= day <= last]):
+                    prices[self.month.span(days[0], days[-1])] = self.emergency_mean(
+                        days[0], emergency_mean_days
+                    )
         _require_all(self.month, prices == MISSING)
-        return Ratios(prices)
+        return Ratios.of(prices)
 
     def emergency_mean(self, day: date, days: int) -> int:
         """The price that stands in for the day-ahead price on a day of emergency."""
@@ -174,23 +181,29 @@ class Market:
 
     def rate(self, key: RateKey, first: date, last: date, *, with_vat: bool = False) -> Ratios:
         """A rate in kopecks per MWh from `first` through `last`, and zero in other hours."""
-        total = Ratios.constant(0, self.month.hours)
+        total = self._hourly(key, first, last, lambda value: value * 100)
         is_quoted_with_vat = key.kind is RateKind.HOUSEHOLD
-        for start, end, value in self.rates.runs(key, first, last):
-            total += Ratios.constant(Fraction(value) * 100, self.month.hours).only(
-                self.month.mask(start, end)
-            )
         if with_vat == is_quoted_with_vat:
             return total
         return total * self.vat_factor(first, last, power=1 if with_vat else -1)
 
     def vat_factor(self, first: date, last: date, *, power: int = 1) -> Ratios:
         """What puts VAT on a price, or with `power` -1 takes it off."""
-        total = Ratios.constant(0, self.month.hours)
-        for start, end, percent in self.rates.runs(RateKey(RateKind.VAT), first, last):
-            factor = (1 + Fraction(percent) / 100) ** power
-            total += Ratios.constant(factor, self.month.hours).only(self.month.mask(start, end))
-        return total
+        return self._hourly(RateKey(RateKind.VAT), first, last, lambda percent: (1 + percent / 100) ** power)
+
+    def _hourly(
+        self, key: RateKey, first: date, last: date, convert: Callable[[Fraction], Fraction]
+    ) -> Ratios:
+        return reduce(
+            add,
+            (
+                Ratios.constant(convert(Fraction(value)), self.month.mask(start, end))
+                for start, end, value in self.rates.runs(key, first, last)
+            ),
+        )
+
+    def _in_emergency(self, day: date) -> bool:
+        return any(emergency.covers(day) for emergency in self.emergencies)
 
     def _prices_of(self, month: Month) -> Hourly:
         prices = self.prices.get(month)

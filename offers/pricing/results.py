@@ -44,7 +44,10 @@ class Line(NamedTuple):
 
 
 class SiteResult(NamedTuple):
-    """A site's netted volumes and lines. The last four figures are parts of its one export line."""
+    """A site's netted volumes and lines. The last four figures are parts of its one export line.
+
+    That line leaves out what was exported in hours whose terms buy no export; `export_wh` does not.
+    """
 
     eic: str
     import_wh: int

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +15,10 @@ import numpy as np
 from offers.hours import Mask
 from offers.pricing.exact import Ratios
 from offers.pricing.inputs import Period, SiteMonth
-from offers.pricing.market import Market, RateKey, RateKind, gap_cause
+from offers.pricing.market import Market, RateKind, gap_cause
+from offers.pricing.price_list import PriceList, zone_hours
 from offers.pricing.results import Cause, HoldReason, Invoice, LineKind, MissingFigureError
-from offers.terms import Base, Export, Formula, Price, ZoneName
-from offers.units import PER_KWH
+from offers.terms import Export, Price, Terms, ZoneName
 
 
 class ChargeKey(NamedTuple):
@@ -37,38 +37,23 @@ class Charge:
     price: Ratios
 
 
-def tariff_key(periods: Sequence[Period], site: SiteMonth) -> tuple[object, ...]:
-    """Equal for sites that can share a `Tariff`. Terms count by identity, since hashing them is slow."""
-    return (
-        *[(id(period.terms), period.first, period.last) for period in periods],
-        site.first,
-        site.last,
-        site.dso,
-        site.voltage_class,
-        site.trade_zone,
-        site.zones,
-        site.non_household,
-    )
-
-
 class Tariff:
     """With `preliminary`, export is valued as the offer says to value it before the month ends."""
 
     def __init__(
-        self, periods: Sequence[Period], site: SiteMonth, market: Market, *, preliminary: bool = False
+        self, periods: Sequence[Period], site: SiteMonth, prices: PriceList, *, preliminary: bool = False
     ) -> None:
-        self._site, self._market, self._preliminary = site, market, preliminary
-        self.month = month = market.month
-        zero = Ratios.constant(0, month.hours)
+        self._site, self._prices, self._preliminary = site, prices, preliminary
+        self.month = month = prices.market.month
 
         #: The hours of supply.
         self.span = month.span(site.first, site.last)
         self.charges: dict[ChargeKey, Charge] = {}
-        self.export_price = self.above_limit_price = zero
         #: The hours in which export is bought, with the terms on which it is.
         self.exports: list[tuple[slice, Export]] = []
         self.forecast_hours = np.zeros(month.hours, dtype=np.bool_)
-        self.emergency_hours = np.zeros(month.hours, dtype=np.bool_)
+        self.emergency_hours = self.forecast_hours.copy()
+        self.export_price = self.above_limit_price = Ratios.constant(0, self.forecast_hours)
         self.gaps: list[Cause] = []
         #: These matter only to a site that exported.
         self.export_gaps: list[Cause] = []
@@ -78,97 +63,98 @@ class Tariff:
             first = max(period.first, site.first or date.min, month.first_day)
             last = min(period.last, site.last or date.max, month.last_day)
             if first <= last:
-                uncovered[month.span(first, last)] = False
-                self._add_supply(Period(period.terms, first, last))
-                self._add_export(Period(period.terms, first, last))
+                supplied, span = Period(period.terms, first, last), month.span(first, last)
+                uncovered[span] = False
+                self._add_supply(supplied, month.mask(first, last))
+                if period.terms.export:
+                    self._add_export(supplied, period.terms.export, span)
         if uncovered.any():
             self.gaps.append(gap_cause(HoldReason.NO_OFFER, month, uncovered))
 
-    def _add_supply(self, period: Period) -> None:
-        supply = period.terms.supply
-        hours = self.month.mask(period.first, period.last)
+    def _add_supply(self, period: Period, hours: Mask) -> None:
+        supply, site, prices = period.terms.supply, self._site, self._prices
         with _noting(self.gaps):
-            if self._site.non_household and supply.non_household:
-                self._charge(ChargeKey(LineKind.ENERGY), hours, self._price(supply.non_household, period))
-            else:
-                price = self._price(supply.energy, period, with_vat=supply.with_vat)
-                key = ChargeKey(LineKind.ENERGY, with_vat=supply.with_vat)
-                zones = supply.zones(self._site.zones) if supply.energy.zoned else ()
-                for zone in zones:
-                    in_zone = hours & np.isin(self.month.clock_hours, zone.clock_hours)
-                    self._charge(key._replace(zone=zone.name), in_zone, price)
-                if not zones:
-                    self._charge(key, hours, price)
+            self._add_energy(period, hours)
         if supply.margin:
             with _noting(self.gaps):
-                self._charge(ChargeKey(LineKind.MARGIN), hours, self._price(supply.margin, period))
+                self._charge(ChargeKey(LineKind.MARGIN), hours, prices.price(supply.margin, period, site))
         if supply.transmission == "added":
             with _noting(self.gaps):
-                self._charge(
-                    ChargeKey(LineKind.TRANSMISSION), hours, self._rate(RateKind.TRANSMISSION, period)
-                )
+                price = prices.rate(RateKind.TRANSMISSION, period, site)
+                self._charge(ChargeKey(LineKind.TRANSMISSION), hours, price)
         if supply.distribution != "inside":
             invoice = Invoice.DISTRIBUTION if supply.distribution == "own_invoice" else Invoice.ENERGY
             with _noting(self.gaps):
-                price = self._rate(RateKind.DISTRIBUTION, period)
+                price = prices.rate(RateKind.DISTRIBUTION, period, site)
                 self._charge(ChargeKey(LineKind.DISTRIBUTION, invoice), hours, price)
 
-    def _add_export(self, period: Period) -> None:
-        if not (export := period.terms.export):
+    def _add_energy(self, period: Period, hours: Mask) -> None:
+        supply, site = period.terms.supply, self._site
+        if site.non_household and supply.non_household:
+            self._charge(
+                ChargeKey(LineKind.ENERGY), hours, self._prices.price(supply.non_household, period, site)
+            )
             return
-        hours = self.month.mask(period.first, period.last)
-        self.exports.append((self.month.span(period.first, period.last), export))
+        price = self._prices.price(supply.energy, period, site, with_vat=supply.with_vat)
+        zones = supply.zones(site.zones) if supply.energy.zoned else ()
+        for zone in zones:
+            in_zone = hours & zone_hours(self.month, zone)
+            key = ChargeKey(LineKind.ENERGY, zone=zone.name, with_vat=supply.with_vat)
+            self._charge(key, in_zone, price.only(in_zone))
+        if not zones:
+            self._charge(ChargeKey(LineKind.ENERGY, with_vat=supply.with_vat), hours, price)
+
+    def _add_export(self, period: Period, export: Export, span: slice) -> None:
+        self.exports.append((span, export))
         if self._preliminary and export.estimate_price is not None:
-            self.export_price += self._price(Price(addend=export.estimate_price), period).only(hours)
+            self.export_price += self._prices.price(Price(addend=export.estimate_price), period, self._site)
             return
-        if export.forecast_accuracy:
-            self.forecast_hours |= hours
+        self.forecast_hours[span] = export.forecast_accuracy
         if mean_days := export.emergency_mean_days:
-            for day in self._market.emergency_days:
-                self.emergency_hours |= hours & self.month.mask(day, day)
+            for day in self._prices.market.emergency_days:
+                if period.first <= day <= period.last:
+                    self.emergency_hours[self.month.span(day, day)] = True
+        price = partial(self._prices.price, period=period, site=self._site, emergency_mean_days=mean_days)
         with _noting(self.export_gaps):
-            self.export_price += self._price(export.price, period, mean_days=mean_days).only(hours)
+            self.export_price += price(export.price)
             if export.above_limit:
-                self.above_limit_price += self._price(export.above_limit, period, mean_days=mean_days).only(
-                    hours
-                )
+                self.above_limit_price += price(export.above_limit)
 
     def _charge(self, key: ChargeKey, hours: Mask, price: Ratios) -> None:
-        charge = Charge(hours, price.only(hours))
         if earlier := self.charges.get(key):
-            charge = Charge(earlier.hours | hours, earlier.price + charge.price)
-        self.charges[key] = charge
+            hours, price = earlier.hours | hours, earlier.price + price
+        self.charges[key] = Charge(hours, price)
 
-    def _price(
-        self, price: Price, period: Period, *, with_vat: bool = False, mean_days: int | None = None
-    ) -> Ratios:
-        result = self._formula(price, period, with_vat, mean_days)
-        if price.ceiling:
-            result = result.at_most(self._formula(price.ceiling, period, with_vat, mean_days))
-        if price.floor:
-            result = result.at_least(self._formula(price.floor, period, with_vat, mean_days))
-        return result
 
-    def _formula(self, formula: Formula, period: Period, with_vat: bool, mean_days: int | None) -> Ratios:
-        result = Ratios.constant(Fraction(formula.addend) * PER_KWH, self.month.hours)
-        if formula.base is Base.DAM:
-            base = self._market.day_ahead(period.first, period.last, emergency_mean_days=mean_days)
-            if with_vat:
-                base *= self._market.vat_factor(period.first, period.last)
-            result += base * Fraction(formula.factor)
-        elif formula.base is not Base.NONE:
-            result += self._rate(RateKind(formula.base.value), period, with_vat) * Fraction(formula.factor)
-        if formula.zoned and (zones := period.terms.supply.zones(self._site.zones)):
-            coefficients = Ratios.constant(0, self.month.hours)
-            for zone in zones:
-                in_zone = np.isin(self.month.clock_hours, zone.clock_hours)
-                coefficients += Ratios.constant(Fraction(zone.coefficient), self.month.hours).only(in_zone)
-            result *= coefficients
-        return result
+class Tariffs:
+    """Gives each site its tariff, and makes as few of them as it can."""
 
-    def _rate(self, kind: RateKind, period: Period, with_vat: bool = False) -> Ratios:
-        key = RateKey.for_site(kind, self._site.dso, self._site.voltage_class, self._site.trade_zone)
-        return self._market.rate(key, period.first, period.last, with_vat=with_vat)
+    def __init__(self, market: Market, *, preliminary: bool) -> None:
+        self._prices, self._preliminary = PriceList(market), preliminary
+        self._by_site: dict[tuple[object, ...], Tariff] = {}
+        self._by_need: dict[tuple[object, ...], Tariff] = {}
+
+    def of(self, periods: Sequence[Period], site: SiteMonth) -> Tariff:
+        # Terms count by identity, since hashing them is slow.
+        days = (site.first, site.last, *[(id(each.terms), each.first, each.last) for each in periods])
+        common, operator = (
+            (days, site.trade_zone, site.zones, site.non_household),
+            (site.dso, site.voltage_class),
+        )
+        if (tariff := self._by_site.get((common, operator))) is None:
+            need = common, any(_follows_operator(each.terms, site) for each in periods) and operator
+            if need not in self._by_need:
+                self._by_need[need] = Tariff(periods, site, self._prices, preliminary=self._preliminary)
+            tariff = self._by_site[common, operator] = self._by_need[need]
+        return tariff
+
+
+def _follows_operator(terms: Terms, site: SiteMonth) -> bool:
+    prices = terms.prices
+    if terms.supply.non_household and not site.non_household:
+        prices.remove(terms.supply.non_household)
+    bases = (base for price in prices for base in price.rate_bases)
+    return terms.supply.distribution != "inside" or any(RateKind(base).is_per_operator for base in bases)
 
 
 @contextmanager

@@ -51,8 +51,24 @@ class Terms(Term):
     late: Late
     lifecycle: Lifecycle
 
+    @property
+    def prices(self) -> list[Price]:
+        """Every price that a month's bill may use."""
+        prices = [self.supply.energy, self.supply.margin, self.supply.non_household]
+        if self.export:
+            prices += [self.export.price, self.export.above_limit]
+        return [price for price in prices if price]
+
+    @model_validator(mode="after")
+    def _zones_are_known(self) -> Self:
+        if not self.supply.zone_plans and any(price.is_zoned for price in self.prices):
+            raise ValueError("a zoned price needs supply.zone_plans")
+        return self
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
+        if self.lifecycle.fallback == self.code:
+            raise ValueError("an offer cannot be its own fallback")
         if self.export and self.export.forecast_accuracy and not self.volumes.forecast:
             raise ValueError("export.forecast_accuracy needs volumes.forecast")
         if self.payment.distribution and self.supply.distribution != "own_invoice":

@@ -29,6 +29,12 @@ class Formula(Term):
     addend: Money = Decimal(0)
     zoned: bool = False
 
+    @model_validator(mode="after")
+    def _multiplies_something(self) -> Self:
+        if self.base is Base.NONE and self.factor != 1:
+            raise ValueError("factor needs a base; a fixed price is an addend")
+        return self
+
 
 class Price(Formula):
     """A formula held under a ceiling and over a floor. Where the two cross, the floor wins."""
@@ -39,6 +45,15 @@ class Price(Formula):
     @property
     def formulas(self) -> list[Formula]:
         return [formula for formula in (self, self.ceiling, self.floor) if formula is not None]
+
+    @property
+    def rate_bases(self) -> list[Base]:
+        """The bases that are dated rates."""
+        return [formula.base for formula in self.formulas if formula.base not in (Base.NONE, Base.DAM)]
+
+    @property
+    def is_zoned(self) -> bool:
+        return any(formula.zoned for formula in self.formulas)
 
 
 class ZoneName(StrEnum):
@@ -100,8 +115,6 @@ class Supply(Term):
     def _zones_agree(self) -> Self:
         if len({len(plan.zones) for plan in self.zone_plans}) != len(self.zone_plans):
             raise ValueError("two zone plans have the same number of zones")
-        if self.energy.zoned and not self.zone_plans:
-            raise ValueError("a zoned energy price needs zone_plans")
         return self
 
 
