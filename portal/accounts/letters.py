@@ -23,9 +23,7 @@ def compose(name: str, context: dict[str, Any]) -> Letter | None:
         case "email_confirmation" | "email_confirmation_signup":
             return Letter(
                 _("Confirm your e-mail"),
-                _(
-                    "Confirm that this address is yours, and the contracts that have it will open in your cabinet."
-                ),
+                _("Confirm that this address is yours, and its contracts will open in your cabinet."),
                 _("Confirm the address"),
                 context["activate_url"],
                 not_you,
@@ -34,17 +32,15 @@ def compose(name: str, context: dict[str, Any]) -> Letter | None:
             return Letter(
                 _("Password reset"),
                 _("We were asked to reset the password to your cabinet. The link works once."),
-                _("Choose a new password"),
+                _("Set a new password"),
                 context["password_reset_url"],
                 not_you,
             )
         case "account_already_exists":
             return Letter(
                 _("This address is already signed up"),
-                _(
-                    "There is already a login with this address. If you do not know its password, choose a new one."
-                ),
-                _("Choose a new password"),
+                _("This address has a login already. If you do not know its password, choose a new one."),
+                _("Set a new password"),
                 context["password_reset_url"],
                 not_you,
             )
@@ -60,7 +56,7 @@ def compose(name: str, context: dict[str, Any]) -> Letter | None:
             return Letter(
                 _("Your password has changed"),
                 _("Your cabinet has a new password. If that was you, all is well. If not, reset it now."),
-                _("Choose a new password"),
+                _("Set a new password"),
                 current.request.build_absolute_uri(reverse("account_reset_password")),
             )
         case "email_changed":

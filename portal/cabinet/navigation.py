@@ -10,7 +10,7 @@ from billing.contracts.models import Contract
 
 
 class Section(NamedTuple):
-    #: The name of its route. A page marks its section with `{% block navigation %}`.
+    #: The name of its route. A page marks its section by passing this to `cabinet_navigation`.
     name: str
     label: StrOrPromise
     icon: str

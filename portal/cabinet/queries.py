@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from billing.contracts.models import Contract
 from billing.documents.models import Document
@@ -47,5 +47,5 @@ def settlement(contract: Contract, month: Month) -> Settlement | None:
 
 
 def documents(contract: Contract) -> QuerySet[Document]:
-    """Latest first, without their content."""
-    return contract.documents.defer("content_json").order_by("-issued_on", "-month", "-pk")
+    """By month of supply, latest first, without their content."""
+    return contract.documents.defer("content_json").order_by(F("month").desc(nulls_first=True), "-pk")

@@ -1,7 +1,21 @@
+from urllib.parse import unquote
+
 from django.urls import include, path, register_converter
 
 from offers.hours import Month
 from portal.cabinet.views import documents, home, months
+
+
+class AccountConverter:
+    """An account number may hold a slash. Servers decode `%2F` before routing, so it is escaped twice."""
+
+    regex = "[^/]+"
+
+    def to_python(self, value: str) -> str:
+        return unquote(value)
+
+    def to_url(self, value: str) -> str:
+        return value.replace("%", "%25").replace("/", "%2F")
 
 
 class MonthConverter:
@@ -14,6 +28,7 @@ class MonthConverter:
         return str(value)
 
 
+register_converter(AccountConverter, "account")
 register_converter(MonthConverter, "month")
 
 app_name = "cabinet"
@@ -30,5 +45,5 @@ contract_patterns = [
 
 urlpatterns = [
     path("", home.index, name="index"),
-    path("<str:account>/", include(contract_patterns)),
+    path("<account:account>/", include(contract_patterns)),
 ]

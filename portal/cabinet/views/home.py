@@ -3,6 +3,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.views.decorators.cache import never_cache
 
 from billing.contracts import access
@@ -39,12 +40,13 @@ def home(request: HttpRequest, membership: Membership) -> HttpResponse:
 
 def _overview(request: HttpRequest, contract: Contract) -> HttpResponse:
     months = queries.months(contract)
+    offer = OfferBook().contract_version(contract, timezone.localdate())
     context = {
         "contract": contract,
         "standing": queries.standing(contract, balance(contract.pk)),
         "months": months[:RECENT_MONTHS],
         "latest": next((row.settlement for row in months if row.settlement), None),
-        "offer": OfferBook().contract_version(contract, timezone.localdate()),
+        "offer_name": offer and offer.terms.name.in_language(get_language()),
         "sites": contract.sites.all(),
     }
     return render(request, "cabinet/home.html", context)

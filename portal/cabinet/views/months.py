@@ -3,6 +3,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from billing.contracts.models import Membership
+from billing.ledger.queries import balance
 from offers.hours import Month
 from portal.cabinet import lines, queries
 from portal.cabinet.guard import member_required
@@ -31,6 +32,7 @@ def month_detail(request: HttpRequest, membership: Membership, month: Month) -> 
         "month": month,
         "settlement": settlement,
         "act": act,
+        "standing": queries.standing(contract, balance(contract.pk)),
         "supplied": lines.by_site(act.heading, supplied),
         "prices_include_vat": any(item.with_vat for item in supplied),
         "bought": lines.by_site(act.heading, act.bought.items if act.bought else ()),

@@ -1,5 +1,6 @@
 import pytest
 from django.core import mail
+from django.core.cache import cache
 from django.core.management import call_command
 from django.test import Client
 
@@ -42,6 +43,7 @@ def ask_to_move(email, to):
     logins.verified(email)
     log_in(client, email)
     client.post("/accounts/email/", {"email": to, "action_add": ""})
+    client.post("/accounts/reauthenticate/", {"password": PASSWORD, "next": "/accounts/email/"})
     return client
 
 
@@ -90,9 +92,10 @@ def test_asking_to_move_to_anothers_address_gains_nothing_and_does_not_block_the
     client.post("/accounts/password/reset/", {"email": OWNER})
     assert last_link().endswith("/accounts/signup/")
 
+    cache.clear()  # One confirmation letter is sent to an address in three minutes.
     sign_up(client)
-    log_in(client)
-    assert User.objects.filter(email=OWNER).exists()
+    client.post(last_link())
+    assert client.get(HOME).status_code == 200
     assert stranger.get(HOME).status_code == 404
 
 
@@ -104,6 +107,22 @@ def test_changing_ones_address_keeps_the_contracts_and_tells_the_former_address(
     assert client.get("/cabinet/100002/").status_code == 200
     assert gets_in("new@example.com")
     assert not gets_in(OWNER)
+
+
+def test_a_change_of_address_can_be_cancelled():
+    client = ask_to_move(OWNER, to="new@example.com")
+    link = last_link()
+    assert "Очікує на підтвердження" in client.get("/accounts/email/").text
+    client.post("/accounts/email/", {"email": "new@example.com", "action_remove": ""})
+    assert mail.outbox[-1].subject == "Ваша пошта лишається без змін"
+    assert "Посилання вже не діє" in client.post(link).text
+
+
+def test_logging_out_closes_the_cabinet(client):
+    client.force_login(logins.verified(OWNER))
+    assert "Вийти з кабінету?" in client.get("/accounts/logout/").text
+    assert "Ви вийшли з кабінету" in client.post("/accounts/logout/", follow=True).text
+    assert client.get(HOME).status_code == 302
 
 
 def test_one_can_move_to_an_address_with_an_unfinished_sign_up():

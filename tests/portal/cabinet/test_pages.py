@@ -1,10 +1,12 @@
 import pytest
 from django.core.files.storage import default_storage
+from django.urls import reverse
 from django.utils.html import strip_tags
 
 from billing.contracts.models import Contract
 from billing.documents.models import DocumentFile
 from billing.ledger.queries import Balance
+from offers import catalogue
 from portal.cabinet import queries
 from tests import builders, logins
 from tests.builders import MARCH
@@ -46,6 +48,19 @@ def test_the_overview_says_what_to_pay_by_when_and_where(read):
     # 743 kWh at 5.00 + 0.10 + 0.70 + 2.00, and VAT.
     assert "До сплати 6 954,48 грн Рахунок за березень 2026 слід сплатити до 15.04.2026" in page
     assert builders.SUPPLIER["energy_iban"] in page
+    assert f"Комерційна пропозиція {catalogue.load()['vimk-8'].name.uk} Постачання з 01.01.2025" in page
+
+
+def test_an_account_number_may_hold_a_slash_and_letters(read):
+    contract(account="12/34-Б")
+    assert "№ 12/34-Б" in read(reverse("cabinet:home", args=["12/34-Б"]))
+
+
+def test_a_month_covered_by_earlier_credit_asks_for_no_payment(read):
+    own = contract()
+    builders.settled(own, MARCH - 1, taken=0, given=10_000)
+    builders.settled(own)
+    assert "Сплатити до" not in read(MONTH)
 
 
 def test_several_contracts_are_listed_with_their_balances(read):
@@ -73,7 +88,7 @@ def test_a_households_month_shows_lines_taxes_set_off_and_result(read):
         "ПДВ, 20% 512,64 грн",
         "Відпущена електроенергія 310,000 5,00000 1 550,00",
         "ПДФО, 18% −279,00 грн Військовий збір, 5% −77,50 грн",
-        "Взаємозалік 1 193,50 грн Нараховано 1 882,34 грн",
+        "Нараховано 1 882,34 грн Погашено взаємозаліком: 1 193,50 грн",
         "Сплатити до 15.04.2026",
         "Погодинний додаток",
     ]:
@@ -138,7 +153,7 @@ def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(
         "/cabinet/": 9,
         "/cabinet/1/": 11,
         "/cabinet/1/months/": 7,
-        MONTH: 7,
+        MONTH: 8,
         "/cabinet/1/documents/": 7,
     }.items():
         with django_assert_num_queries(count):
