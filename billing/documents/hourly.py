@@ -20,8 +20,8 @@ from offers.units import price_per_kwh, rounded
 _FIGURE_SPACE = "\u2007"
 #: Roboto's advance widths, in ems.
 _DIGIT, _COMMA, _SPACE = 1151 / 2048, 403 / 2048, 508 / 2048
-#: Points: the page's width and the gutter between two days, as in `style.css`, and the usual type size.
-_WIDTH, _GUTTER, _LARGEST_TYPE = 510, 18, 7
+#: CSS pixels: the page's width and the gutter between two days, as in `style.css`, and the usual type size.
+_WIDTH, _GUTTER, _LARGEST_TYPE = 680, 24, 9.3
 #: A table with no more columns than this has two days side by side.
 _NARROW = 6
 
@@ -55,6 +55,7 @@ class Table:
     days: list[Day]
     totals: list[str]
     font_size: str
+    width: str
     tab_size: str
     #: Between the end of a figure and the end of its column.
     gap: str
@@ -72,8 +73,10 @@ def table(site: SiteHours) -> Table:
     totals = [column.total(slice(None)) for column in columns]
     cells = [["" if value is None else column.show(value) for value in column.values] for column in columns]
 
-    across = 2 if len(columns) < _NARROW and not site.is_spread else 1
-    width = (_WIDTH - _GUTTER * (across - 1)) / (across * (len(columns) + 1))
+    across = 2 if len(columns) < _NARROW else 1
+    gutters, count = _GUTTER * (across - 1), across * (len(columns) + 1)
+    # WeasyPrint sets tab stops at whole pixels only.
+    width = (_WIDTH - gutters) // count
     figures = [
         *totals,
         *(text for column, texts in zip(columns, cells, strict=True) if column.is_figure for text in texts),
@@ -97,9 +100,10 @@ def table(site: SiteHours) -> Table:
         columns=columns,
         days=_days(site, columns, lines),
         totals=totals,
-        font_size=f"{size:.3f}pt",
-        tab_size=f"{width:.3f}pt",
-        gap=f"{width - size * (digits * _DIGIT + spaces * _SPACE + _COMMA):.3f}pt",
+        font_size=f"{size:.3f}px",
+        width=f"{width * count + gutters}px",
+        tab_size=f"{width}px",
+        gap=f"{width - size * (digits * _DIGIT + spaces * _SPACE + _COMMA):.3f}px",
         across=across,
     )
 

@@ -78,4 +78,4 @@ def test_the_figures_of_a_huge_site_are_set_smaller_and_padded_alike():
 
     figures = [cell for day in table.days for line in day.text.split("\n") for cell in line.split("\t")[2:]]
     assert len({len(cell) for cell in figures}) == 1
-    assert table.font_size < "7.000pt"
+    assert table.font_size < "9.000px"
