@@ -54,7 +54,8 @@ def _date_offer_changes(
     drafts: Sequence[ContractDraft], month: Month | None
 ) -> tuple[list[ContractDraft], list[str]]:
     """The drafts, with a day for each stored contract whose offer changes, and a line about each change."""
-    dated, moves = [], []
+    dated: list[ContractDraft] = []
+    moves: list[str] = []
     for chunk in chunks(drafts):
         accounts = [draft.account for draft in chunk]
         chosen: dict[str, list[tuple[date, str]]] = defaultdict(list)

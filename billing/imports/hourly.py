@@ -1,6 +1,7 @@
 """The long layout of hourly figures, a row an hour, read in one pass into `Months`."""
 
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
@@ -21,7 +22,8 @@ HOUR = Column("hour", "година|години|год|година доби|н
 #: Four months of 10,000 sites.
 MOST_ROWS = 30_000_000
 
-_MOST_REMEMBERED = 50_000
+# Enough for the zeros and the other values that fill most of a file.
+_MOST_REMEMBERED = 4096
 
 
 @dataclass(frozen=True)
@@ -37,27 +39,27 @@ class Figures:
     rounds: bool = False
 
 
-class _PlainNumbers(dict[str, int | None]):
-    """Cells such as `6.225` as stored units, remembered. `None`: the cell needs a careful reading."""
+def _plain_numbers(table: Table, column: Column, figures: Figures) -> Callable[[str], int | None]:
+    """A quick parser of cells such as `6.225` into stored units. `None`: the cell needs a careful reading."""
+    places = figures.places + table.shifts[column]
+    factors = [10 ** (places - count) for count in range(places + 1)]
+    most = figures.most * 10**figures.places
+    # No cell has this, so only whole numbers pass until the file has shown its decimal mark.
+    mark = "\0"
 
-    def __init__(self, table: Table, column: Column, figures: Figures) -> None:
-        super().__init__({"": MISSING, "NA": MISSING})
-        self._is_decimal_mark = table.numbers.is_decimal_mark
-        self._places = figures.places + table.shifts[column]
-        self._most = figures.most * 10**figures.places
-
-    def __missing__(self, text: str) -> int | None:
-        whole, mark, fraction = text.partition("," if "," in text else ".")
+    def parse(text: str) -> int | None:
+        nonlocal mark
+        whole, _found, fraction = text.partition(mark)
         digits = whole + fraction
-        lacking = self._places - len(fraction)
-        if lacking < 0 or len(digits) > 12 or not (digits.isdigit() and digits.isascii()):
-            return None
-        value: int = int(digits) * 10**lacking
-        if value > self._most or (mark and not self._is_decimal_mark(mark)):
-            return None
-        if len(self) < _MOST_REMEMBERED:
-            self[text] = value
-        return value
+        if digits.isdigit() and digits.isascii() and len(digits) < 13 and len(fraction) <= places:
+            value: int = int(digits) * factors[len(fraction)]
+            return value if value <= most else None
+        for each in ".,":
+            if each in text and table.numbers.is_decimal_mark(each):
+                mark = each
+        return None
+
+    return parse
 
 
 def read_hours(table: Table, figures: Figures, month: Month | None) -> Months:
@@ -86,7 +88,12 @@ class _Reader:
         table, slots = self._table, self._slots
         site_at, date_at, hour_at = self._site_at, self._date_at, self._hour_at
         channels = [
-            (channel, table.positions[column], _PlainNumbers(table, column, self._figures))
+            (
+                channel,
+                table.positions[column],
+                {"": MISSING, "NA": MISSING},
+                _plain_numbers(table, column, self._figures),
+            )
             for channel, column in enumerate(self._figures.channels)
             if column in table.positions
         ]
@@ -97,8 +104,11 @@ class _Reader:
             except KeyError:
                 self._read_carefully(number, cells)
                 continue
-            for channel, at, plain in channels:
-                value = plain[cells[at]]
+            for channel, at, known, parse in channels:
+                if (value := known.get(text := cells[at])) is None:
+                    value = parse(text)
+                    if value is not None and len(known) < _MOST_REMEMBERED:
+                        known[text] = value
                 if value is None or values[slot + channel] != MISSING:
                     self._read_carefully(number, cells)
                     break
