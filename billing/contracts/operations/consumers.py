@@ -1,10 +1,10 @@
 """Finding the consumer of each contract that is being registered."""
 
-from collections import Counter, defaultdict
+from collections import Count, Qer, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.db.models import Count
+from django.db.models import Count, Q
 
 from billing.contracts.models import Consumer, Contract
 from billing.contracts.operations.drafts import ContractDraft
@@ -26,13 +26,12 @@ class Consumers:
         self._contracts: Counter[int] = Counter()
 
         counted = Consumer.objects.annotate(contract_count=Count("contracts")).order_by("pk")
-        found = [
-            *(counted.filter(pk__in=pks) for pks in chunks({each.consumer_id for each in contracts})),
-            *(counted.filter(tax_id__in=codes) for codes in chunks({d.tax_id for d in drafts if d.tax_id})),
-        ]
-        for rows in found:
-            for consumer in rows:
-                if self._by_pk.setdefault(consumer.pk, consumer) is consumer:
+        wanted = [Q(pk__in=pks) for pks in chunks({each.consumer_id for each in contracts})]
+        wanted += [Q(tax_id__in=codes) for codes in chunks({each.tax_id for each in drafts if each.tax_id})]
+        for condition in wanted:
+            for consumer in counted.filter(condition):
+                if consumer.pk not in self._by_pk:
+                    self._by_pk[consumer.pk] = consumer
                     self._contracts[id(consumer)] = consumer.contract_count
                     self._index(consumer)
 
