@@ -1,6 +1,6 @@
 """Finding the consumer of each contract that is being registered."""
 
-from collections import Count, Qer, defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
