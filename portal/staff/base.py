@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
 from django.db.models import Exists, Field, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
@@ -15,7 +16,13 @@ from billing.core.models import MonthField
 from portal.staff.fields import MonthFormField
 
 
+class CountingPaginator(Paginator[Any]):
+    # Unfold's template puts a model's name after the count, where Ukrainian needs another case.
+    template_name = "staff/pagination.html"
+
+
 class StaffAdmin(ModelAdmin):
+    paginator: Any = CountingPaginator
     list_per_page = 50
     list_fullwidth = True
     empty_value_display = "—"
@@ -26,11 +33,11 @@ class StaffAdmin(ModelAdmin):
         return {}
 
     def render_change_form(
-        self, request: HttpRequest, context: dict[str, Any], **kwargs: Any
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        if (row := kwargs.get("obj")) is not None:
+        if (row := context.get("original")) is not None:
             context.update(self.details(row))
-        return super().render_change_form(request, context, **kwargs)
+        return super().render_change_form(request, context, *args, **kwargs)
 
     def formfield_for_dbfield(self, db_field: Field[Any, Any], request: HttpRequest, **kwargs: Any) -> Any:
         if isinstance(db_field, MonthField):

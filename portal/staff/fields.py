@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -39,7 +38,7 @@ class FigureField(forms.DecimalField):
 
     widget = UnfoldAdminTextInputWidget(attrs={"inputmode": "decimal"})
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         return super().to_python(codes.compact(value or "").replace(",", "."))
 
 

@@ -12,6 +12,7 @@ from billing.core import codes
 from portal.accounts.models import User
 from portal.staff.base import NoDeleting, StaffAdmin
 from portal.staff.fields import CleansCodes
+from portal.staff.rights import ChoosesRights
 
 # An address marked as verified gains its contracts, so only its owner may verify it.
 admin.site.unregister([EmailAddress, Group])
@@ -20,7 +21,7 @@ _RIGHTS = ("is_staff", "is_superuser", "groups", "user_permissions")
 
 
 @admin.register(User)
-class UserAdmin(NoDeleting, CleansCodes, auth_admin.UserAdmin[Any], StaffAdmin):
+class UserAdmin(NoDeleting, CleansCodes, ChoosesRights, auth_admin.UserAdmin[Any], StaffAdmin):
     form = UserChangeForm
     add_form = UserCreationForm
     change_password_form = AdminPasswordChangeForm
@@ -48,7 +49,7 @@ class UserAdmin(NoDeleting, CleansCodes, auth_admin.UserAdmin[Any], StaffAdmin):
 
 
 @admin.register(Group)
-class GroupAdmin(auth_admin.GroupAdmin, StaffAdmin):
+class GroupAdmin(ChoosesRights, auth_admin.GroupAdmin, StaffAdmin):
     pass
 
 

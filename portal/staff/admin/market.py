@@ -37,12 +37,12 @@ class PriceMonthAdmin(VersionedAdmin):
 @admin.register(Rate)
 class RateAdmin(VersionedAdmin):
     standing = staticmethod(queries.rates)
-    list_display = ("kind", "in_force_from", "figure", "dso", "voltage", "state", "source")
+    list_display = ("kind", "in_force_from", "figure", "operator", "state")
     list_filter = ("kind", StandingFilter, "trade_zone")
     search_fields = ("dso", "source")
     ordering = ("-starts_on", "kind", "dso", "voltage_class", "-version")
     fields = (
-        *("kind", "in_force_from", "figure", "dso", "voltage", "trade_zone"),
+        *("kind", "in_force_from", "figure", "operator", "trade_zone"),
         *("version", "state_in_words", "source", "created_at"),
     )
 
@@ -60,9 +60,9 @@ class RateAdmin(VersionedAdmin):
         value = formats.number(rate.value, least=0 if kind.is_percent else 2)
         return f"{value}{formats.NO_BREAK}{columns.rate_unit(kind)}"
 
-    @admin.display(description=_("voltage class"), ordering="voltage_class")
-    def voltage(self, rate: Rate) -> int | str:
-        return rate.voltage_class or "—"
+    @admin.display(description=_("operator, voltage class"))
+    def operator(self, rate: Rate) -> str:
+        return f"{rate.dso}, {rate.voltage_class}" if rate.dso else "—"
 
 
 @admin.register(Emergency)

@@ -27,6 +27,15 @@ _LINES = {
     LineKind.COMPENSATION: KEYS["imbalance"],
     LineKind.EXPORT: _("Purchase of export"),
 }
+#: How each sum of a settlement enters its balance.
+_SIGNS = {
+    "import_net": 1,
+    "import_vat": 1,
+    "export_net": -1,
+    "export_vat": -1,
+    "income_tax": 1,
+    "military_levy": 1,
+}
 _RELEASED_FROM = {
     HoldReason.FORECAST: _("No export forecast"),
     HoldReason.NEGATIVE_EXPORT: _("Negative value of export"),
@@ -64,11 +73,11 @@ class SettlementAdmin(ContractMonthAdmin, VersionedAdmin):
     def details(self, row: Settlement) -> dict[str, Any]:
         content = row.content
         items = [item for part in (*content.supplied, content.bought) if part for item in part.items]
-        sums = ("import_net", "import_vat", "export_net", "export_vat", "income_tax", "military_levy")
+        sums = {name: sign * getattr(row, name) for name, sign in _SIGNS.items()}
         labels = {field.name: field.verbose_name for field in row._meta.fields}
         return {
             "lines": [(_LINES[item.kind], ZONES.get(item.zone or ""), item) for item in items],
-            "sums": [(labels[name], getattr(row, name)) for name in sums if getattr(row, name)],
+            "sums": [(labels[name], amount) for name, amount in sums.items() if amount],
         }
 
     @admin.display(description=_("download"))

@@ -38,7 +38,7 @@ class RateForm(forms.Form):
         label=_("Voltage class"),
         choices=[("", "—"), (1, "1"), (2, "2")],
         coerce=int,
-        empty_value=0,
+        empty_value=None,
         required=False,
         widget=UnfoldAdminSelectWidget,
     )
@@ -86,7 +86,7 @@ class RatePage(Page):
     permission = "market.add_rate"
 
     def act(self, **cleaned: Any) -> HttpResponse:
-        key = RateKey(*(cleaned[name] for name in RateKey._fields))
+        key = RateKey.for_site(*(cleaned[name] for name in RateKey._fields))
         if store_rates([NewRate(key, cleaned["starts_on"], cleaned["value"], cleaned["source"])]).unchanged:
             messages.info(self.request, _("That value already stands, so nothing changed."))
         else:

@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from django.contrib.auth.models import Group, Permission
 from django.urls import reverse
 
 from billing.contracts.models import Consumer, Contract, NonHouseholdUse, Offer, Supplier
@@ -160,3 +161,13 @@ def test_only_a_superuser_gives_rights_or_sets_a_colleagues_password(clerk):
     assert save(browser, "accounts_user_change", consumer.pk, name="Споживач", is_superuser="on") == ""
     assert User.objects.values_list("name", "is_superuser").get(pk=consumer.pk) == ("Споживач", False)
     assert browser.get(reverse("admin:auth_user_password_change", args=[chief.pk])).status_code == 403
+
+
+def test_a_groups_permissions_are_chosen_in_ukrainian(staff, settings):
+    staff.cookies[settings.LANGUAGE_COOKIE_NAME] = "uk"
+    page = staff.get(reverse("admin:auth_group_add")).text
+    assert "Документи: перегляд" in page
+    assert "Can view" not in page
+    closing = Permission.objects.get(codename="add_settlement")
+    assert save(staff, "auth_group_add", name="Розрахунки", permissions=[closing.pk]) == ""
+    assert Group.objects.get().permissions.get() == closing

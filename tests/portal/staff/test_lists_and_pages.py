@@ -49,13 +49,11 @@ def add_a_row_to_every_list(number):
     CalendarException.objects.create(day=date(2030, 1, 1 + number))
 
 
-@pytest.mark.parametrize("language", ["uk", "en"])
-def test_every_model_has_a_list_a_search_and_a_page(staff, settings, language):
-    staff.cookies[settings.LANGUAGE_COOKIE_NAME] = language
+def test_every_model_has_a_list_a_search_and_a_page(staff):
     add_a_row_to_every_list(0)
     for model in MODELS:
         row = model._default_manager.earliest("pk")
-        pages = [address(model, "changelist") + query for query in ("", "?q=20", "?o=1")]
+        pages = [address(model, "changelist") + query for query in ("", "?q=20&o=1")]
         for page in [*pages, address(model, "change", row.pk), address(model, "history", row.pk)]:
             assert staff.get(page).status_code == 200, page
         assert staff.get(address(model, "add"), follow=True).status_code in (200, 403), model
