@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -9,9 +9,17 @@ from django_stubs_ext import StrOrPromise
 
 from offers.hours import Month
 
+_Set = TypeVar("_Set", contravariant=True)
+_Get = TypeVar("_Get", covariant=True)
 
-class MonthField(models.Field[Month, Month]):
+
+class MonthField(models.Field[_Set, _Get]):
     """A `Month`, stored as the date of its first day."""
+
+    # Read by django-stubs, which adds `None` for a nullable field.
+    _pyi_private_set_type: Month
+    _pyi_private_get_type: Month
+    _pyi_lookup_exact_type: Month
 
     def get_internal_type(self) -> str:
         return "DateField"

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from billing.exports import tables
+from billing.tables.writing import Cell
 from offers.hours import Month
 
 
 class Export(NamedTuple):
     header: Sequence[str]
     #: Takes the month of supply, or `None` for all.
-    rows: Callable[[Month | None], Iterable[Sequence[object]]]
+    rows: Callable[[Month | None], Iterable[Sequence[Cell]]]
     by_month: bool = True
 
 

@@ -58,13 +58,13 @@ def pins(month: Month) -> MarketPins:
     in_force: dict[tuple[object, ...], int] = {}
     rate_ids = []
     dated = rates().filter(starts_on__lte=month.last_day).order_by("starts_on")
-    for pk, starts_on, *key in dated.values_list(
+    for pk, starts_on, kind, *scope in dated.values_list(
         "pk", "starts_on", "kind", "dso", "voltage_class", "trade_zone"
     ):
         if starts_on >= month.first_day:
             rate_ids.append(pk)
-        elif not RateKind(key[0]).is_monthly:
-            in_force[tuple(key)] = pk
+        elif not RateKind(kind).is_monthly:
+            in_force[kind, *scope] = pk
     return MarketPins(
         prices=tuple(
             sorted(price_months().filter(month__range=(earliest, month)).values_list("pk", flat=True))
