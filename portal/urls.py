@@ -10,6 +10,8 @@ urlpatterns = [
     path("healthz", views.health, name="health"),
     path("language/", set_language, name="set_language"),
     path("accounts/", include("portal.accounts.urls")),
+    path("offers/", include("portal.showcase.urls")),
+    path("apply/", include("portal.joining.urls")),
     path("cabinet/", include("portal.cabinet.urls")),
     # Staff log in where everyone does, with the same limits on attempts.
     path("admin/login/", secure_admin_login(admin.site.login)),

@@ -82,3 +82,18 @@ class DocumentFile(AppendOnly):
 
     def __str__(self) -> str:
         return self.path
+
+
+class Receipt(AppendOnly):
+    """When a document reached the consumer, where that is not simply its day of issue. The last row stands."""
+
+    document = models.ForeignKey(
+        Document, models.PROTECT, related_name="receipts", verbose_name=_("document")
+    )
+    received_on = models.DateField(_("received"))
+    #: The date to pay by, counted from this receipt. `None`: the printed one.
+    due_on = models.DateField(_("due"), null=True, blank=True)
+    created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"{self.document}, {self.received_on}"

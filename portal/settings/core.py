@@ -45,6 +45,8 @@ INSTALLED_APPS = [
     "billing.documents",
     "billing.ledger",
     "billing.settlements",
+    "billing.lifecycle",
+    "billing.applications",
 ]
 
 AUTH_USER_MODEL = "accounts.User"

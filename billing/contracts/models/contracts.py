@@ -1,5 +1,6 @@
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -58,7 +59,7 @@ class Contract(models.Model):
     ends_on = models.DateField(_("last day of supply"), null=True, blank=True)
     set_off = models.BooleanField(_("export is set off against import"), default=True)
     #: Lower case. Whoever verifies this address owns the contract in the cabinet.
-    email = models.EmailField(_("e-mail"), blank=True, db_index=True)
+    email = models.EmailField(_("e-mail"), blank=True)
     phone = models.CharField(_("phone"), max_length=20, blank=True)
     payout_iban = models.CharField(_("account for payouts"), max_length=29, blank=True)
 
@@ -68,6 +69,7 @@ class Contract(models.Model):
         verbose_name = _("contract")
         verbose_name_plural = _("contracts")
         constraints = [_ends_after_start("contract_ends_after_it_starts")]
+        indexes = [models.Index(Lower("email"), name="contract_by_email")]
 
     def __str__(self) -> str:
         return self.account

@@ -25,6 +25,11 @@ class Supplier(models.Model):
         blank=True,
         help_text=_("Printed on invoices as written here, in Ukrainian."),
     )
+    requires_qualified_signature = models.BooleanField(
+        _("applications need a qualified signature"),
+        default=False,
+        help_text=_("Otherwise a one-time code sent by e-mail signs them."),
+    )
     #: Every party and figure in this installation is generated.
     is_demo = models.BooleanField(default=False, editable=False)
 

@@ -5,6 +5,7 @@ from io import BytesIO
 from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.urls import path
 
 from billing.contracts.models import Membership
 from billing.core.errors import RefusedError
@@ -49,3 +50,10 @@ def _download(request: HttpRequest, make: Callable[[], bytes], name: str) -> Htt
         logger.exception("Cannot give out %s", name)
         return render(request, "cabinet/file_unavailable.html", status=503)
     return FileResponse(BytesIO(pdf), as_attachment=True, filename=name, content_type="application/pdf")
+
+
+urlpatterns = [
+    path("months/<month:month>/annex.pdf", annex_pdf, name="annex"),
+    path("documents/", document_list, name="documents"),
+    path("documents/<int:pk>.pdf", document_pdf, name="document"),
+]

@@ -2,6 +2,7 @@ from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import path
 from django.utils import timezone
 from django.utils.translation import get_language
 from django.views.decorators.cache import never_cache
@@ -50,3 +51,8 @@ def _overview(request: HttpRequest, contract: Contract) -> HttpResponse:
         "sites": contract.sites.all(),
     }
     return render(request, "cabinet/home.html", context)
+
+
+urlpatterns = [
+    path("", home, name="home"),
+]

@@ -1,6 +1,7 @@
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import path
 
 from billing.contracts.models import Membership
 from billing.ledger.queries import balance
@@ -39,3 +40,9 @@ def month_detail(request: HttpRequest, membership: Membership, month: Month) -> 
         "documents": queries.documents(contract).filter(month=month),
     }
     return render(request, "cabinet/month.html", context)
+
+
+urlpatterns = [
+    path("months/", month_list, name="months"),
+    path("months/<month:month>/", month_detail, name="month"),
+]

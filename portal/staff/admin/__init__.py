@@ -1,24 +1,24 @@
-"""One module for each area. To add one, import it here and give its models a place in `portal.staff.menu`."""
+"""One module for each area. Every module here and in `portal.staff.pages` is loaded; the menu is apart."""
+
+from importlib import import_module
+from pkgutil import iter_modules
 
 from django.contrib import admin
 
-from portal.staff.admin import (  # noqa: F401
-    accounts,
-    contracts,
-    documents,
-    ledger,
-    market,
-    metering,
-    offers,
-    parties,
-    settlements,
-)
-from portal.staff.pages.close import CloseMonthPage
-from portal.staff.pages.rate import RatePage
-from portal.staff.pages.release import ReleasePage
-from portal.staff.pages.upload import UploadPage
+from portal.staff import pages
+from portal.staff.pages.base import Page
 
-PAGES = [CloseMonthPage, RatePage, ReleasePage, UploadPage]
+for _package, _path in ((__name__, __path__), (pages.__name__, pages.__path__)):
+    for _module in iter_modules(_path):
+        import_module(f"{_package}.{_module.name}")
+
+
+def _routed(page: type[Page]) -> list[type[Page]]:
+    own = [page] if "route" in vars(page) else []
+    return own + [each for subclass in page.__subclasses__() for each in _routed(subclass)]
+
+
+PAGES = _routed(Page)
 
 # Unfold's hook for pages that belong to no model.
 admin.site.extra_urls = lambda: [page.url() for page in PAGES]  # type: ignore[attr-defined]

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.urls import register_converter
+
+from portal.converters import AccountConverter, MonthConverter
+
+
+class PortalConfig(AppConfig):
+    name = "portal"
+
+    def ready(self) -> None:
+        register_converter(AccountConverter, "account")
+        register_converter(MonthConverter, "month")
