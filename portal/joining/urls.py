@@ -1,5 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+from django.views.generic import RedirectView
 
 app_name = "joining"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="start"), name="list"),
+    path("new/<slug:code>/", RedirectView.as_view(url="/"), name="start"),
+]
