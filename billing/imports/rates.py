@@ -9,9 +9,10 @@ from billing.imports import common
 from billing.imports.common import DSO, TRADE_ZONE, VOLTAGE_CLASS, Unique
 from billing.imports.reports import Report, Upload, first_few
 from billing.market.operations import NewRate, store_rates
+from billing.market.plausibility import rate_faults
 from billing.tables.columns import Choice, Column, Layout, Quantity
 from billing.tables.problems import UnreadableError
-from billing.tables.rows import Row, checked, words
+from billing.tables.rows import Row, words
 from offers.pricing import RateKey, RateKind, TradeZone
 
 KIND = Column("kind", "вид|тип|показник|вид тарифу")
@@ -19,6 +20,7 @@ FROM = Column("from", "з|від|діє з|чинний з|дата|дата п�
 VALUE = Column("value", "значення|ставка|тариф|ціна", Quantity.UAH_PER_MWH)
 SOURCE = Column("source", "джерело|підстава")
 LAYOUT = Layout((KIND, FROM, VALUE), (DSO, VOLTAGE_CLASS, TRADE_ZONE, SOURCE), keys=(KIND, FROM))
+_COLUMNS = {"starts_on": FROM} | {each.name: each for each in (DSO, VOLTAGE_CLASS, TRADE_ZONE, VALUE)}
 
 _UKRAINIAN = {
     RateKind.TRANSMISSION: "передача",
@@ -42,13 +44,8 @@ def read(upload: Upload) -> Callable[[], Report]:
     rates, doubts = [], []
     for row in table:
         with row:
-            key = _key(row)
-            rate = NewRate(
-                key,
-                _start(row, key.kind),
-                _value(row, key.kind),
-                row.optional(SOURCE, words(255)) or upload.name,
-            )
+            rate = _rate(row, upload.name)
+            key = rate.key
             values.put((key, rate.starts_on), rate.value, row, VALUE)
             rates.append(rate)
             if not key.kind.is_percent and 0 < rate.value < _LEAST_LIKELY:
@@ -60,47 +57,27 @@ def read(upload: Upload) -> Callable[[], Report]:
     return lambda: Report(store_rates(rates), [*table.warnings, *first_few(doubts)])
 
 
-def _key(row: Row) -> RateKey:
-    kind = row.read(KIND, _kind)
-    zone = row.optional(TRADE_ZONE, common.trade_zone) or TradeZone.IPS
-    needless = [] if kind.is_per_operator else [DSO, VOLTAGE_CLASS]
-    if zone is not TradeZone.IPS and not kind.is_per_trade_zone:
-        needless.append(TRADE_ZONE)
-    for column in filter(row.cell, needless):
-        row.refuse(column, _("The rate “%s” does not depend on this. Leave the cell empty.") % kind)
-    if kind.is_per_operator:
-        return RateKey(kind, row.read(DSO, codes.edrpou), row.read(VOLTAGE_CLASS, common.voltage_class))
-    return RateKey(kind, trade_zone=zone)
-
-
-def _start(row: Row, kind: RateKind) -> date:
-    dates = row.table.dates
+def _rate(row: Row, file_name: str) -> NewRate:
+    table = row.table
+    key = RateKey(
+        row.read(KIND, _kind),
+        row.optional(DSO, codes.edrpou) or "",
+        row.optional(VOLTAGE_CLASS, common.voltage_class) or 0,
+        row.optional(TRADE_ZONE, common.trade_zone) or TradeZone.IPS,
+    )
 
     def day_or_month(text: str) -> date:
         try:
-            return dates.month(text).first_day
+            return table.dates.month(text).first_day
         except UnreadableError:
-            return dates.day(text)
+            return table.dates.day(text)
 
-    day = row.read(FROM, day_or_month)
-    # The universal-service price follows the network tariffs, which can change on any day.
-    if day.day != 1 and kind.is_monthly and kind is not RateKind.UNIVERSAL:
-        row.refuse(FROM, _("The rate “%s” is for a whole month. Give the month’s first day.") % kind)
-    return day
+    def figure(text: str) -> Decimal:
+        if key.kind.is_percent:
+            return table.numbers(text.removesuffix("%"))
+        return table.numbers(text).scaleb(table.shifts[VALUE])
 
-
-def _value(row: Row, kind: RateKind) -> Decimal:
-    if not kind.is_percent:
-        return row.read(VALUE, row.figure(VALUE, places=5, most=1_000_000))
-    is_index = kind is RateKind.CPI
-    value = row.read(
-        VALUE,
-        lambda text: checked(
-            row.table.numbers(text.removesuffix("%")), places=5, most=500 if is_index else 100
-        ),
-    )
-    if is_index and value < 50:
-        row.refuse(VALUE, _("The index takes last month as 100: for a rise of 1.4 percent, write 101.4."))
-    if 0 < value < 1:
-        row.refuse(VALUE, _("This looks like a fraction. Write it in percent: 20, not 0.2."))
-    return value
+    starts_on, value = row.read(FROM, day_or_month), row.read(VALUE, figure)
+    for field, cause in rate_faults(key, starts_on, value):
+        row.refuse(_COLUMNS[field], cause)
+    return NewRate(key, starts_on, value, row.optional(SOURCE, words(255)) or file_name)

@@ -84,7 +84,7 @@ class Allocation(NamedTuple):
 
 
 def allocate(
-    debts: Iterable[Debt], credits: Iterable[Credit], replacements: Mapping[Debt, date] | None = None
+    debts: Iterable[Debt], incoming: Iterable[Credit], replacements: Mapping[Debt, date] | None = None
 ) -> Allocation:
     """Fill in the debts' repayments.
 
@@ -94,7 +94,7 @@ def allocate(
     """
     ordered = sorted(debts, key=lambda debt: (debt.due_on, debt.purpose, debt.arose_on))
     arriving: dict[date, list[Credit]] = defaultdict(list)
-    for credit in credits:
+    for credit in incoming:
         arriving[credit.on].append(credit)
     ending: dict[date, list[Debt]] = defaultdict(list)
     for debt, day in (replacements or {}).items():

@@ -42,7 +42,7 @@ def _replay(postings: Iterable[Posting], issued: dict[int, Document]) -> Allocat
             causes[key] = first, total + sign * posting.amount
 
     debts: list[Debt] = []
-    credits = []
+    incoming = []
     for (_key, purpose), (posting, amount) in causes.items():
         document = issued[posting.document_id] if posting.document_id else None
         if amount > 0:
@@ -57,12 +57,12 @@ def _replay(postings: Iterable[Posting], issued: dict[int, Document]) -> Allocat
                 )
             )
         elif document and posting.kind in _BILLING:
-            credits.append(
+            incoming.append(
                 Credit(posting.posted_on, _lower(debts, posting, purpose, -amount), source=posting.pk)
             )
         else:
-            credits.append(Credit(posting.posted_on, -amount, source=posting.pk))
-    return allocate(debts, credits)
+            incoming.append(Credit(posting.posted_on, -amount, source=posting.pk))
+    return allocate(debts, incoming)
 
 
 _BILLING = (Posting.Kind.SUPPLY, Posting.Kind.SET_OFF)
@@ -75,7 +75,7 @@ def _cause(posting: Posting) -> object:
 
 
 def _lower(debts: list[Debt], correction: Posting, purpose: Purpose, credit: int) -> int:
-    """Takes a correction's credit off its month's debts as if they had never been higher. Returns the rest."""
+    """Takes a correction's credit off its month's debts, as if from the start. Returns the rest."""
     for position, debt in reversed(list(enumerate(debts))):
         if debt.month == correction.month and debt.purpose is purpose:
             taken = min(credit, debt.amount)

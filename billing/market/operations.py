@@ -12,11 +12,9 @@ from billing.core.changes import Changes
 from billing.core.errors import RefusedError
 from billing.core.locks import lock
 from billing.market import models, queries
+from billing.market.plausibility import rate_faults
 from offers.hours import MISSING, Hourly, Month
 from offers.pricing import Emergency, RateKey
-
-_RATE_STEP = Decimal("0.00001")
-_RATE_LIMIT = 10**9
 
 
 class InvalidFigureError(RefusedError):
@@ -92,12 +90,9 @@ def store_rates(rates: Iterable[NewRate], *, keep_existing: bool = False) -> Cha
 
 
 def _check(rate: NewRate) -> None:
-    value = Decimal(rate.value)
-    # The database would round such a value, and every repeat would then look like a change.
-    if not value.is_finite() or abs(value) >= _RATE_LIMIT or value != value.quantize(_RATE_STEP):
+    for fault in rate_faults(rate.key, rate.starts_on, Decimal(rate.value)):
         raise InvalidFigureError(
-            _("%(rate)s from %(day)s: %(value)s has more than nine whole digits or five decimals.")
-            % {"rate": models.RATE_KINDS[rate.key.kind], "day": formats.day(rate.starts_on), "value": value}
+            f"{models.RATE_KINDS[rate.key.kind]}, {formats.day(rate.starts_on)}, {rate.value}: {fault.cause}"
         )
 
 

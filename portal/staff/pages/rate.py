@@ -11,6 +11,7 @@ from billing.core import codes
 from billing.core.models import choices_of
 from billing.market.models import RATE_KINDS, TRADE_ZONES
 from billing.market.operations import NewRate, store_rates
+from billing.market.plausibility import rate_faults
 from offers.pricing import RateKey, RateKind, TradeZone
 from portal.staff.columns import rate_unit
 from portal.staff.fields import CodeField, DateInput, FigureField
@@ -38,7 +39,7 @@ class RateForm(forms.Form):
         label=_("Voltage class"),
         choices=[("", "—"), (1, "1"), (2, "2")],
         coerce=int,
-        empty_value=None,
+        empty_value=0,
         required=False,
         widget=UnfoldAdminSelectWidget,
     )
@@ -56,22 +57,12 @@ class RateForm(forms.Form):
         if self.errors:
             return
         given = self.cleaned_data
-        kind = given["kind"]
-        for field in ("dso", "voltage_class"):
-            if kind.is_per_operator and not given[field]:
-                self.add_error(field, _("This kind of rate needs it."))
-            elif given[field] and not kind.is_per_operator:
-                self.add_error(field, _("This kind of rate does not depend on it."))
-        if given["trade_zone"] is not TradeZone.IPS and not kind.is_per_trade_zone:
-            self.add_error("trade_zone", _("This kind of rate does not depend on it."))
-        if kind.is_monthly and kind is not RateKind.UNIVERSAL and given["starts_on"].day != 1:
-            self.add_error("starts_on", _("This figure is for a whole month: give its first day."))
-        if given["value"] < 0:
-            self.add_error("value", _("This kind of rate cannot be negative."))
-        elif kind.is_percent and kind is not RateKind.CPI and given["value"] > 100:
-            self.add_error("value", _("This rate is a percentage, at most 100."))
-        elif kind.is_percent and 0 < given["value"] < 1:
-            self.add_error("value", _("This looks like a fraction. Write it in percent: 20, not 0.2."))
+        for field, cause in rate_faults(_key(given), given["starts_on"], given["value"]):
+            self.add_error(field, cause)
+
+
+def _key(given: dict[str, Any]) -> RateKey:
+    return RateKey(*(given[name] for name in RateKey._fields))
 
 
 class RatePage(Page):
@@ -86,8 +77,8 @@ class RatePage(Page):
     permission = "market.add_rate"
 
     def act(self, **cleaned: Any) -> HttpResponse:
-        key = RateKey.for_site(*(cleaned[name] for name in RateKey._fields))
-        if store_rates([NewRate(key, cleaned["starts_on"], cleaned["value"], cleaned["source"])]).unchanged:
+        rate = NewRate(_key(cleaned), cleaned["starts_on"], cleaned["value"], cleaned["source"])
+        if store_rates([rate]).unchanged:
             messages.info(self.request, _("That value already stands, so nothing changed."))
         else:
             messages.success(
