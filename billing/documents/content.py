@@ -219,7 +219,37 @@ class ActContent(MonthContent):
     deemed_signed: bool = False
 
 
-Content = InvoiceContent | ActContent
+class UnpaidItem(Frozen):
+    #: `None`: a debt that no invoice here charged, such as an opening balance.
+    invoice: Reference | None
+    #: The first day of its month of supply.
+    month: date | None
+    for_distribution: bool
+    due_on: date
+    amount: int
+    left: int
+    #: Inside `left`.
+    vat: int
+
+
+class DebtInvoiceContent(Frozen):
+    """What other documents have charged and is still unpaid."""
+
+    format: Literal[1] = 1
+    type: Literal["debt_invoice"] = "debt_invoice"
+    heading: Heading
+    items: tuple[UnpaidItem, ...]
+
+    @property
+    def to_pay(self) -> int:
+        return sum(item.left for item in self.items)
+
+    @property
+    def vat(self) -> int:
+        return sum(item.vat for item in self.items)
+
+
+Content = InvoiceContent | ActContent | DebtInvoiceContent
 
 _adapter: TypeAdapter[Content] = TypeAdapter(Annotated[Content, Field(discriminator="type")])
 

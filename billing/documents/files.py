@@ -1,9 +1,11 @@
 """A document's PDFs: made on first need, then stored with their hash and never made again."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from hashlib import sha256
+from io import BytesIO
 from typing import Any
+from zipfile import ZipFile
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -24,6 +26,15 @@ def pdf(document: Document) -> bytes:
     """The document itself. Raises `DamagedFileError` or `rendering.RendererMissingError`."""
     template = f"documents/{document.content.type}.html"
     return stored(document, Part.MAIN, lambda: render(template, context_of(document)))
+
+
+def archive(documents: Iterable[Document]) -> bytes:
+    """Their PDFs in one zip. Raises as `pdf` does."""
+    buffer = BytesIO()
+    with ZipFile(buffer, "w") as zipped:
+        for document in documents:
+            zipped.writestr(file_name(document), pdf(document))
+    return buffer.getvalue()
 
 
 def context_of(document: Document) -> dict[str, Any]:

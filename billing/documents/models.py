@@ -1,9 +1,10 @@
 from functools import cached_property
 
+from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Membership
 from billing.core.models import AppendOnly, MonthField
 from billing.documents.content import Content, read_content
 
@@ -32,6 +33,9 @@ class Document(AppendOnly):
         ACT = "act", _("Act of sale")
         CORRECTING_INVOICE = "correcting_invoice", _("Correcting invoice")
         CORRECTING_ACT = "correcting_act", _("Correcting act")
+        DEBT_INVOICE = "debt_invoice", _("Invoice for the current debt")
+
+    ACTS = (Kind.ACT, Kind.CORRECTING_ACT)
 
     number = models.CharField(_("number"), max_length=24, unique=True)
     kind = models.CharField(_("kind"), max_length=24, choices=Kind)
@@ -42,6 +46,7 @@ class Document(AppendOnly):
     issued_on = models.DateField(_("issued"))
     due_on = models.DateField(_("due"), null=True, blank=True)
     #: Kopecks with VAT. An invoice: what it adds to the debt, after set-off. An act: the month's balance.
+    #: An invoice for the current debt: what it asks for, all of which other documents have charged.
     total = models.BigIntegerField(_("total"))
     corrects = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="corrections", verbose_name=_("corrects")
@@ -55,6 +60,10 @@ class Document(AppendOnly):
 
     def __str__(self) -> str:
         return self.number
+
+    @property
+    def is_act(self) -> bool:
+        return self.kind in self.ACTS
 
     @cached_property
     def content(self) -> Content:
@@ -85,7 +94,11 @@ class DocumentFile(AppendOnly):
 
 
 class Receipt(AppendOnly):
-    """When a document reached the consumer, where that is not simply its day of issue. The last row stands."""
+    """When a document reached the consumer, if not simply on its day of issue. The last row stands."""
+
+    class Way(models.TextChoices):
+        OPENED = "opened", _("Opened in the cabinet")
+        RECORDED = "recorded", _("Receipt recorded by the supplier")
 
     document = models.ForeignKey(
         Document, models.PROTECT, related_name="receipts", verbose_name=_("document")
@@ -93,7 +106,49 @@ class Receipt(AppendOnly):
     received_on = models.DateField(_("received"))
     #: The date to pay by, counted from this receipt. `None`: the printed one.
     due_on = models.DateField(_("due"), null=True, blank=True)
+    way = models.CharField(max_length=8, choices=Way, default=Way.RECORDED)
+    #: The member who opened it, or the member of staff who recorded it.
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("author")
+    )
+    note = models.CharField(_("ground"), max_length=500, blank=True)
     created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
 
     def __str__(self) -> str:
         return f"{self.document}, {self.received_on}"
+
+
+class Answer(AppendOnly):
+    """The consumer's one answer to a document, with its evidence. Silence has a date and nothing else."""
+
+    class Outcome(models.TextChoices):
+        ACCEPTED = "accepted", _("Signed by the consumer")
+        REFUSED = "refused", _("Signing refused")
+        DEEMED = "deemed", _("Deemed signed")
+
+    document = models.OneToOneField(Document, models.PROTECT, related_name="answer")
+    outcome = models.CharField(max_length=8, choices=Outcome)
+    #: For silence: the last day of the term.
+    answered_on = models.DateField()
+    answered_at = models.DateTimeField(null=True)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    #: The author's address and role as they then were.
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=12, choices=Membership.Role, blank=True)
+    ip_address = models.GenericIPAddressField(null=True)
+    #: Of the PDF that was answered.
+    sha256 = models.CharField(max_length=64, blank=True)
+    reason = models.TextField(max_length=2000, blank=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=~models.Q(outcome="refused", reason=""), name="a_refusal_has_a_reason"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.document}, {self.outcome}"

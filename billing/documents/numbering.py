@@ -13,6 +13,7 @@ SERIES = {
     Document.Kind.DISTRIBUTION_INVOICE: "RD",
     Document.Kind.COMPENSATION_INVOICE: "RN",
     Document.Kind.CORRECTING_INVOICE: "RK",
+    Document.Kind.DEBT_INVOICE: "RB",
     Document.Kind.ACT: "A",
     Document.Kind.CORRECTING_ACT: "AK",
 }

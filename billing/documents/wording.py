@@ -1,9 +1,11 @@
 """The Ukrainian that legal documents are written in."""
 
+from decimal import Decimal
+
 from num2words import num2words
 
 from billing.core import formats
-from billing.documents.content import InvoiceContent
+from billing.documents.content import DebtInvoiceContent, InvoiceContent
 from billing.documents.models import Document
 from offers.pricing import Invoice, LineKind, RateKind
 from offers.terms import ZoneName
@@ -13,6 +15,7 @@ TITLES: dict[str, str] = {
     Document.Kind.INVOICE: "Рахунок на оплату",
     Document.Kind.DISTRIBUTION_INVOICE: "Рахунок на оплату послуг з розподілу",
     Document.Kind.COMPENSATION_INVOICE: "Рахунок на компенсацію небалансу",
+    Document.Kind.DEBT_INVOICE: "Рахунок на оплату заборгованості",
     Document.Kind.ACT: "Акт купівлі-продажу електричної енергії",
     Document.Kind.CORRECTING_INVOICE: "Коригувальний рахунок",
     Document.Kind.CORRECTING_ACT: "Коригувальний акт купівлі-продажу електричної енергії",
@@ -87,8 +90,20 @@ def vat_to_pay(invoice: InvoiceContent) -> int:
     """The VAT inside the amount to pay, which set-off, debt and payments make differ from the month's."""
     if invoice.to_pay == invoice.supplied.total:
         return invoice.supplied.vat
-    top, bottom = invoice.vat_percent.as_integer_ratio()
-    return round_half_up(invoice.to_pay * top, 100 * bottom + top)
+    return vat_inside(invoice.to_pay, invoice.vat_percent)
+
+
+def vat_inside(kopecks: int, percent: Decimal) -> int:
+    top, bottom = percent.as_integer_ratio()
+    return round_half_up(kopecks * top, 100 * bottom + top)
+
+
+def debt_purpose(invoice: DebtInvoiceContent, number: str) -> str:
+    vat = formats.money(invoice.vat).replace(formats.NO_BREAK, "")
+    return (
+        f"Заборгованість за електроенергію, рахунок {number}, "
+        f"о/р {invoice.heading.contract.account}, у т. ч. ПДВ {vat} грн"
+    )
 
 
 def payment_purpose(invoice: InvoiceContent, number: str) -> str:

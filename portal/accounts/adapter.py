@@ -1,3 +1,5 @@
+import logging
+from contextlib import suppress
 from email.headerregistry import Address
 from typing import Any
 
@@ -11,8 +13,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Supplier
-from portal.accounts import addresses, letters
+from portal.accounts import addresses, invitations, letters
 from portal.accounts.models import User
+
+logger = logging.getLogger(__name__)
 
 #: In the session: which password this browser gave for a login whose address is not yet verified.
 PASSWORD_PROOF = "unverified_login"
@@ -27,6 +31,7 @@ _MESSAGES = {
     "logged_out": _("You have logged out."),
     "password_changed": _("The new password is saved."),
     "password_set": _("The new password is saved."),
+    **letters.TWO_FACTOR_NEWS,
 }
 
 
@@ -60,6 +65,14 @@ class AccountAdapter(DefaultAccountAdapter):
         addresses.link_contracts(email_address.user)
         return super().confirm_email(request, email_address)
 
+    def get_login_redirect_url(self, request: HttpRequest) -> str:
+        if isinstance(request.user, User) and invitations.waiting_for(request.user).exists():
+            return reverse("invitations")
+        return super().get_login_redirect_url(request)
+
+    def get_signup_redirect_url(self, request: HttpRequest) -> str:
+        return self.get_login_redirect_url(request)
+
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("profile")
 
@@ -72,11 +85,25 @@ class AccountAdapter(DefaultAccountAdapter):
         *args: Any,
         **kwargs: Any,
     ) -> None:
-        name = (message_template or "").removeprefix("account/messages/").removesuffix(".txt")
+        name = (message_template or "").rpartition("/")[2].removesuffix(".txt")
         if name not in _MESSAGES:
             super().add_message(request, level, message_template, message_context, *args, **kwargs)
         elif text := _MESSAGES[name]:
             messages.add_message(request, level, text % (message_context or {}))
+
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        try:
+            super().send_mail(template_prefix, email, context)
+        except OSError as error:
+            logger.exception("Cannot send %s", template_prefix)
+            raise letters.MailError(
+                _("We could not send the letter. Check the address, and try again in a few minutes.")
+            ) from error
+
+    def send_notification_mail(self, *args: Any, **kwargs: Any) -> None:
+        # What the letter tells of has been done, so the page must not say that it failed.
+        with suppress(letters.MailError):
+            super().send_notification_mail(*args, **kwargs)
 
     def get_from_email(self) -> str:
         supplier = Supplier.objects.first()
@@ -88,7 +115,7 @@ class AccountAdapter(DefaultAccountAdapter):
     def render_mail(
         self, template_prefix: str, email: str, context: dict[str, Any], headers: dict[str, str] | None = None
     ) -> EmailMessage:
-        letter = letters.compose(template_prefix.removeprefix("account/email/"), context)
+        letter = letters.compose(template_prefix.rpartition("/")[2], context)
         if letter is None:
             return super().render_mail(template_prefix, email, context, headers)
         text, html = (

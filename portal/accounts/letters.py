@@ -4,7 +4,23 @@ from typing import Any, NamedTuple
 
 from allauth.core import context as current
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from billing.core import formats
+from billing.core.errors import RefusedError
+
+#: By the name of allauth's template, for the letter and for the page.
+TWO_FACTOR_NEWS = {
+    "totp_activated": gettext_lazy("Two-step login is turned on."),
+    "totp_deactivated": gettext_lazy("Two-step login is turned off."),
+    "recovery_codes_generated": gettext_lazy("New recovery codes are made. The former ones no longer work."),
+}
+
+
+class MailError(RefusedError):
+    """The mail server did not take a letter."""
 
 
 class Letter(NamedTuple):
@@ -69,6 +85,28 @@ def compose(name: str, context: dict[str, Any]) -> Letter | None:
             return Letter(
                 _("Your e-mail stays the same"),
                 _("The change of address is cancelled."),
+                note=_("If this was not you, contact us at once."),
+            )
+        case "invitation":
+            invitation = context["invitation"]
+            details = {
+                "sender": invitation.invited_by.email,
+                "account": invitation.contract.account,
+                "role": invitation.get_role_display().lower(),
+                "day": formats.day(timezone.localdate(invitation.expires_at)),
+            }
+            return Letter(
+                _("An invitation to a contract’s cabinet"),
+                _("%(sender)s invites you to the cabinet of account %(account)s. Your role: %(role)s.")
+                % details,
+                _("See the invitation"),
+                context["url"],
+                _("Log in or sign up with this very address. The invitation expires on %(day)s.") % details,
+            )
+        case "totp_activated" | "totp_deactivated" | "recovery_codes_generated":
+            return Letter(
+                _("Two-step login"),
+                str(TWO_FACTOR_NEWS[name]),
                 note=_("If this was not you, contact us at once."),
             )
     return None

@@ -4,23 +4,60 @@ from allauth.account import views
 from allauth.account.adapter import get_adapter
 from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str
+from allauth.mfa.utils import is_mfa_enabled
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
 
-from portal.accounts import addresses
+from billing.contracts import access, team
+from portal.accounts import addresses, invitations
 from portal.accounts.adapter import PASSWORD_PROOF
 from portal.accounts.models import User
+
+CONTRACTS_IN_PROFILE = 5
 
 
 @never_cache
 @login_required
 def profile(request: HttpRequest) -> HttpResponse:
-    return render(request, "account/profile.html")
+    assert isinstance(request.user, User)
+    context = {
+        "has_two_factor": is_mfa_enabled(request.user),
+        "invitations": invitations.waiting_for(request.user).count(),
+        "memberships": access.memberships(request.user.pk)[:CONTRACTS_IN_PROFILE],
+    }
+    return render(request, "account/profile.html", context)
+
+
+@never_cache
+@login_required
+@require_safe
+def invitation_list(request: HttpRequest) -> HttpResponse:
+    assert isinstance(request.user, User)
+    return render(request, "account/invitations.html", {"invitations": invitations.waiting_for(request.user)})
+
+
+@never_cache
+@login_required
+@require_POST
+def answer_invitation(request: HttpRequest, pk: int, accepts: bool) -> HttpResponse:
+    user, now = request.user, timezone.now()
+    assert isinstance(user, User)
+    if (invitation := invitations.waiting_for(user).filter(pk=pk).first()) is None:
+        raise Http404
+    if not accepts:
+        with invitations.reported(request, _("You have declined the invitation.")):
+            team.close_invitation(invitation, at=now)
+        return redirect("invitations")
+    with invitations.reported(request, _("You have joined the team.")):
+        team.accept(invitation, user_id=user.pk, verified_emails=addresses.verified_emails(user), at=now)
+    return redirect("cabinet:home", invitation.contract.account)
 
 
 class ConfirmEmailView(views.ConfirmEmailView):

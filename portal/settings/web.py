@@ -16,6 +16,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "portal.accounts.middleware.MailErrorMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
 ]
 
@@ -79,6 +80,16 @@ ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+
+MFA_ADAPTER = "portal.accounts.two_factor.Adapter"
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+# A phone's clock may be half a minute off.
+MFA_TOTP_TOLERANCE = 1
+MFA_FORMS = {
+    "authenticate": "portal.accounts.two_factor.AuthenticateForm",
+    "reauthenticate": "portal.accounts.two_factor.ReauthenticateForm",
+    "activate_totp": "portal.accounts.two_factor.ActivateForm",
+}
 
 EMAIL_TIMEOUT = 20
 if env.str("EMAIL_URL", default=""):

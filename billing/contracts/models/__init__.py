@@ -1,4 +1,4 @@
-from billing.contracts.models.access import Membership
+from billing.contracts.models.access import Invitation, Membership
 from billing.contracts.models.contracts import Consumer, Contract, ContractOffer, NonHouseholdUse, Site
 from billing.contracts.models.offers import Offer, OfferVersion
 from billing.contracts.models.parties import Supplier, SystemOperator
@@ -7,6 +7,7 @@ __all__ = [
     "Consumer",
     "Contract",
     "ContractOffer",
+    "Invitation",
     "Membership",
     "NonHouseholdUse",
     "Offer",

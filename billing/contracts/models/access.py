@@ -21,7 +21,7 @@ class Membership(models.Model):
         Contract, models.PROTECT, related_name="memberships", verbose_name=_("contract")
     )
     role = models.CharField(_("role"), max_length=12, choices=Role)
-    #: The verified address by which the contract was linked. The right lapses when the contract's changes.
+    #: The contract's address when it was linked or the member invited. The right lapses when that changes.
     linked_email = models.EmailField(blank=True, editable=False)
     created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
 
@@ -32,3 +32,22 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user}, {self.contract}"
+
+
+class Invitation(models.Model):
+    """An owner's offer of a role to whoever proves an address."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="invitations")
+    #: Lower case.
+    email = models.EmailField(db_index=True)
+    role = models.CharField(max_length=12, choices=Membership.Role)
+    invited_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    #: As in `Membership`.
+    linked_email = models.EmailField(blank=True)
+    sent_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+    #: When it was accepted, declined or revoked.
+    closed_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.email}, {self.contract}"

@@ -12,7 +12,7 @@ from offers.units import average_price
 
 register = template.Library()
 
-for _word in (wording.sum_in_words, wording.vat_to_pay, wording.payment_purpose):
+for _word in (wording.sum_in_words, wording.vat_to_pay, wording.payment_purpose, wording.debt_purpose):
     register.filter(_word.__name__, _word)
 register.filter("per", average_price)
 register.filter("has_any", lambda values: any(values))

@@ -1,59 +1,193 @@
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from io import BytesIO
 
+from allauth.account.adapter import get_adapter
+from django import forms
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
-from django.urls import path
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST, require_safe
 
+from billing.contracts import access
+from billing.contracts.access import Role
 from billing.contracts.models import Membership
 from billing.core.errors import RefusedError
 from billing.documents import files
+from billing.documents.models import Answer, Document
+from billing.ledger.debt_invoice import issue_debt_invoice
+from billing.lifecycle import receipts, signing
 from billing.settlements import annex
 from offers.hours import Month
-from portal.cabinet import queries
+from portal.cabinet import document_rows, queries
 from portal.cabinet.guard import member_required
 
 logger = logging.getLogger(__name__)
 
 DOCUMENTS_A_PAGE = 20
+#: A PDF that nobody has asked for yet is made while the visitor waits.
+DOCUMENTS_A_ZIP = 40
+
+
+class RefusalForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Reason for refusing"),
+        help_text=_("Say which figures you dispute, and why."),
+        max_length=Answer._meta.get_field("reason").max_length,
+        widget=forms.Textarea(attrs={"rows": 4}),
+    )
 
 
 @member_required()
+@require_safe
 def document_list(request: HttpRequest, membership: Membership) -> HttpResponse:
-    contract = membership.contract
-    page = Paginator(queries.documents(contract), DOCUMENTS_A_PAGE).get_page(request.GET.get("page"))
-    return render(request, "cabinet/documents.html", {"contract": contract, "page": page})
+    listing = document_rows.listing(membership.contract, on=timezone.localdate())
+    form = document_rows.Filter(request.GET, listing.rows)
+    context = {
+        "contract": membership.contract,
+        "form": form,
+        "page": Paginator(form.chosen(), DOCUMENTS_A_PAGE).get_page(request.GET.get("page")),
+        "to_pay": listing.to_pay,
+        "may_invoice": access.allows(membership, Role.ACCOUNTANT),
+    }
+    return render(request, "cabinet/documents.html", context)
 
 
 @member_required()
+@require_safe
+def documents_zip(request: HttpRequest, membership: Membership) -> HttpResponseBase:
+    account = membership.contract.account
+    listing = document_rows.listing(membership.contract, on=timezone.localdate())
+    documents = [row.document for row in document_rows.Filter(request.GET, listing.rows).chosen()]
+    if not 0 < len(documents) <= DOCUMENTS_A_ZIP:
+        too_many = _("Documents chosen: %(count)s. One archive holds up to %(limit)s: narrow the filter.")
+        problem = too_many % {"count": len(documents), "limit": DOCUMENTS_A_ZIP}
+        messages.error(request, problem if documents else _("No documents match"))
+        return redirect(reverse("cabinet:documents", args=[account], query=request.GET))
+    name = f"documents-{timezone.localdate()}.zip"
+    return _download(request, membership, lambda: files.archive(documents), name, opens=documents)
+
+
+@member_required()
+@require_safe
+def document_page(request: HttpRequest, membership: Membership, pk: int) -> HttpResponse:
+    _note_opening(request, membership, [get_object_or_404(membership.contract.documents, pk=pk)])
+    return _page(request, membership, pk, RefusalForm())
+
+
+def _page(request: HttpRequest, membership: Membership, pk: int, form: RefusalForm) -> HttpResponse:
+    [row] = document_rows.listing(membership.contract, on=timezone.localdate(), pk=pk).rows
+    context = {
+        "contract": membership.contract,
+        "row": row,
+        "document": row.document,
+        "state": row.signing,
+        "history": document_rows.history(row),
+        "may_sign": access.allows(membership, Role.SIGNER),
+        "form": form,
+    }
+    return render(request, "cabinet/documents_page.html", context)
+
+
+@member_required(Role.SIGNER)
+@require_POST
+def answer(request: HttpRequest, membership: Membership, pk: int, accepts: bool) -> HttpResponse:
+    document = get_object_or_404(membership.contract.documents, pk=pk)
+    ip_address, now = get_adapter().get_client_ip(request), timezone.now()
+    try:
+        if accepts:
+            signing.accept(document, member=membership, ip_address=ip_address, at=now)
+            messages.success(request, _("The document is signed."))
+        elif (form := RefusalForm(request.POST)).is_valid():
+            reason = form.cleaned_data["reason"]
+            signing.refuse(document, reason=reason, member=membership, ip_address=ip_address, at=now)
+            messages.success(request, _("Your refusal is recorded, and the supplier can see it."))
+        else:
+            return _page(request, membership, pk, form)
+    except signing.AnswerError as error:
+        messages.error(request, str(error))
+    except RefusedError:
+        return _unavailable(request, document.number)
+    return redirect("cabinet:document_page", membership.contract.account, pk)
+
+
+@member_required(Role.ACCOUNTANT)
+@require_POST
+def debt_invoice(request: HttpRequest, membership: Membership) -> HttpResponse:
+    try:
+        document = issue_debt_invoice(membership.contract, on=timezone.localdate())
+    except RefusedError as error:
+        messages.info(request, str(error))
+        return redirect("cabinet:documents", membership.contract.account)
+    return redirect("cabinet:document_page", membership.contract.account, document.pk)
+
+
+@member_required()
+@require_safe
 def document_pdf(request: HttpRequest, membership: Membership, pk: int) -> HttpResponseBase:
     document = get_object_or_404(membership.contract.documents, pk=pk)
-    return _download(request, lambda: files.pdf(document), files.file_name(document))
+    name = files.file_name(document)
+    return _download(request, membership, lambda: files.pdf(document), name, opens=[document])
 
 
 @member_required()
+@require_safe
 def annex_pdf(request: HttpRequest, membership: Membership, month: Month) -> HttpResponseBase:
     settlement = queries.settlement(membership.contract, month)
     if settlement is None:
         raise Http404
     name = files.file_name(settlement.act, files.Part.ANNEX)
-    return _download(request, lambda: annex.pdf(settlement), name)
+    return _download(request, membership, lambda: annex.pdf(settlement), name)
 
 
-def _download(request: HttpRequest, make: Callable[[], bytes], name: str) -> HttpResponseBase:
+@member_required()
+@require_safe
+def act_annex_pdf(request: HttpRequest, membership: Membership, pk: int) -> HttpResponseBase:
+    """Unlike the month's, an act's own annex stays the same after a correction."""
+    act = get_object_or_404(membership.contract.documents, pk=pk, kind__in=Document.ACTS)
+    name = files.file_name(act, files.Part.ANNEX)
+    return _download(request, membership, lambda: annex.pdf(act.settlement), name)
+
+
+def _download(
+    request: HttpRequest,
+    membership: Membership,
+    make: Callable[[], bytes],
+    name: str,
+    opens: Sequence[Document] = (),
+) -> HttpResponseBase:
     try:
-        pdf = make()
+        data = make()
     except RefusedError:
-        # The cause is the operator's to mend, and names paths that a consumer should not see.
-        logger.exception("Cannot give out %s", name)
-        return render(request, "cabinet/file_unavailable.html", status=503)
-    return FileResponse(BytesIO(pdf), as_attachment=True, filename=name, content_type="application/pdf")
+        return _unavailable(request, name)
+    _note_opening(request, membership, opens)
+    return FileResponse(BytesIO(data), as_attachment=True, filename=name)
+
+
+def _note_opening(request: HttpRequest, membership: Membership, documents: Sequence[Document]) -> None:
+    # A receipt starts legal terms, and neither HEAD nor a browser's guess shows anyone the document.
+    if request.method == "GET" and "prefetch" not in request.headers.get("Sec-Purpose", ""):
+        receipts.note_opening(documents, member=membership, on=timezone.localdate())
+
+
+def _unavailable(request: HttpRequest, name: str) -> HttpResponse:
+    # The cause is the operator's to mend, and names paths that a consumer should not see.
+    logger.exception("Cannot give out %s", name)
+    return render(request, "cabinet/file_unavailable.html", status=503)
 
 
 urlpatterns = [
     path("months/<month:month>/annex.pdf", annex_pdf, name="annex"),
     path("documents/", document_list, name="documents"),
+    path("documents.zip", documents_zip, name="documents_zip"),
+    path("documents/debt-invoice/", debt_invoice, name="debt_invoice"),
     path("documents/<int:pk>.pdf", document_pdf, name="document"),
+    path("documents/<int:pk>/", document_page, name="document_page"),
+    path("documents/<int:pk>/annex.pdf", act_annex_pdf, name="document_annex"),
+    path("documents/<int:pk>/accept/", answer, {"accepts": True}, name="document_accept"),
+    path("documents/<int:pk>/refuse/", answer, {"accepts": False}, name="document_refuse"),
 ]

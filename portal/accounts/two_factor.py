@@ -1,0 +1,66 @@
+"""allauth's second factor in our words."""
+
+from typing import Any
+
+from allauth.mfa.adapter import DefaultMFAAdapter
+from allauth.mfa.base import forms as base
+from allauth.mfa.models import Authenticator
+from allauth.mfa.totp import forms as totp
+from django.contrib.admin.models import CHANGE, LogEntry
+from django.utils.translation import gettext_lazy as _
+
+from billing.contracts.models import Supplier
+from billing.core.errors import RefusedError
+from portal.accounts.forms import OurWords
+from portal.accounts.models import User
+
+
+class ResetError(RefusedError):
+    pass
+
+
+def reset(*, email: str, author: User) -> None:
+    """Staff turn a login's second factor off. The login's history records it, and a letter tells of it."""
+    user = User.objects.filter(email__iexact=email).first()
+    if user and (user.is_staff or user.is_superuser) and not author.is_superuser:
+        raise ResetError(_("Only a superuser may do this for a member of staff."))
+    if user is None or not Authenticator.objects.filter(user=user).delete()[0]:
+        raise ResetError(_("No login with this address has two-step login."))
+    LogEntry.objects.log_actions(author.pk, [user], CHANGE, str(_("Two-step login is turned off.")))
+    Adapter().send_notification_mail("mfa/email/totp_deactivated", user)
+
+
+class Adapter(DefaultMFAAdapter):
+    error_messages = {
+        **DefaultMFAAdapter.error_messages,
+        "add_email_blocked": _("To change the address, first turn two-step login off in your profile."),
+        "incorrect_code": _("The code is wrong or out of date. Enter the one that the app shows now."),
+        "unverified_email": _("First confirm your new address, or cancel the change."),
+    }
+
+    def get_totp_issuer(self) -> str:
+        # In an authenticator's label, a colon parts the issuer from the login.
+        name = Supplier.objects.values_list("name", flat=True).first()
+        return (name or super().get_totp_issuer()).replace(":", " ")
+
+
+class CodeWords(OurWords):
+    labels = {"code": _("Code from the app, or a recovery code")}
+
+    def clean_code(self) -> str:
+        # Apps show a code as «123 456».
+        form: Any = self
+        form.cleaned_data["code"] = "".join(form.cleaned_data["code"].split())
+        return super().clean_code()  # type: ignore[misc]
+
+
+class AuthenticateForm(CodeWords, base.AuthenticateForm):
+    pass
+
+
+class ReauthenticateForm(CodeWords, base.ReauthenticateForm):
+    pass
+
+
+class ActivateForm(CodeWords, totp.ActivateTOTPForm):
+    labels = {"code": _("Six-digit code from the app")}
