@@ -11,9 +11,9 @@ logger = logging.getLogger(__name__)
 
 
 def start(request: HttpRequest) -> HttpResponse:
-    """Sends staff to the admin, consumers to the cabinet and visitors to log in."""
+    """Sends staff to the admin, consumers to the cabinet and visitors to the offers."""
     if not request.user.is_authenticated:
-        return redirect("account_login")
+        return redirect("showcase:list")
     return redirect("admin:index" if request.user.is_staff else "cabinet:index")
 
 

@@ -1,5 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from portal.showcase import views
 
 app_name = "showcase"
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.offer_list, name="list"),
+    path("compare/", views.compare, name="compare"),
+    path("compare/template.xlsx", views.readings_template, name="template"),
+    path("<slug:code>/", views.offer_detail, name="detail"),
+]

@@ -22,7 +22,7 @@ def web_settings():
 
 
 def test_the_front_door_leads_each_to_their_own_place(client):
-    assert client.get("/").url == LOGIN
+    assert client.get("/").url == "/offers/"
     client.force_login(logins.verified("owner@example.com"))
     assert client.get("/").url == "/cabinet/"
     client.force_login(logins.verified("clerk@example.com", is_staff=True))

@@ -1,3 +1,25 @@
-from django.urls import URLPattern
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils import timezone
 
-urlpatterns: list[URLPattern] = []
+from billing.contracts.access import Role
+from billing.contracts.models import Membership
+from billing.settlements.comparing import compare_contract
+from portal.cabinet.guard import member_required
+from portal.showcase import ranking
+
+
+@member_required()
+def compare(request: HttpRequest, membership: Membership) -> HttpResponse:
+    comparison = compare_contract(membership.contract, on=timezone.localdate())
+    context = {
+        "contract": membership.contract,
+        "comparison": comparison,
+        "cards": ranking.cards(comparison),
+        "may_change": membership.role in (Role.SIGNER, Role.OWNER),
+    }
+    return render(request, "cabinet/compare.html", context)
+
+
+urlpatterns = [path("compare/", compare, name="compare")]
