@@ -6,6 +6,7 @@ from django.db import connection
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from billing.applications.models import Application
 from billing.contracts.models import Contract, Supplier
 from billing.core.errors import RefusedError
 from billing.market import national
@@ -27,7 +28,9 @@ def refuse_real_data() -> None:
 
     foreign: list[QuerySet[Any]]
     if exist(Supplier.objects.filter(is_demo=True, tax_id=cast.SUPPLIER_CODE)):
-        foreign = [Contract.objects.exclude(account__in=[customer.account for customer in cast.CUSTOMERS])]
+        others = Contract.objects.exclude(account__in=[customer.account for customer in cast.CUSTOMERS])
+        # A visitor may have applied, and accepted the application as staff.
+        foreign = [others.filter(application=None) if Application._meta.db_table in tables else others]
     else:
         models = (Supplier, Contract, PriceMonth, HourlySeries, MonthlyVolume, User)
         foreign = [model._default_manager.all() for model in models]

@@ -1,0 +1,50 @@
+"""Who reaches an application's pages, and how its files are given out."""
+
+import logging
+from collections.abc import Callable
+from functools import wraps
+from io import BytesIO
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+
+from billing.applications import files
+from billing.applications.models import Application
+from billing.core.errors import RefusedError
+
+logger = logging.getLogger(__name__)
+
+View = Callable[..., HttpResponseBase]
+
+
+def applicant_only(*, editable: bool = False) -> Callable[[View], View]:
+    """Gives the view the login's own application. Anyone else's is not found."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, pk: int, **kwargs: Any) -> HttpResponseBase:
+            application = get_object_or_404(Application, pk=pk, applicant=request.user.pk)
+            if editable and not application.is_editable:
+                return redirect("joining:detail", pk)
+            try:
+                return view(request, application, **kwargs)
+            except RefusedError as error:
+                messages.error(request, str(error))
+                return redirect("joining:detail", pk)
+
+        return never_cache(login_required(guarded))
+
+    return decorate
+
+
+def download(request: HttpRequest, path: str, digest: str, name: str) -> HttpResponseBase:
+    try:
+        data = files.read(path, digest)
+    except RefusedError:
+        logger.exception("Cannot give out %s", path)
+        return render(request, "cabinet/file_unavailable.html", status=503)
+    return FileResponse(BytesIO(data), as_attachment=True, filename=name)
