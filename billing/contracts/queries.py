@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple, TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract, ContractOffer, OfferVersion, Site, Supplier
@@ -29,6 +29,9 @@ def supplier() -> Supplier:
 
 def supplied_between(rows: QuerySet[Dated], first: date, last: date) -> QuerySet[Dated]:
     """The contracts or sites that have at least one day of supply from `first` through `last`."""
+    if rows.model is Contract:
+        # One whose switch of supplier failed keeps its term and has no sites.
+        rows = rows.filter(Exists(Site.objects.filter(contract=OuterRef("pk"))))
     return rows.filter(Q(ends_on=None) | Q(ends_on__gte=first), starts_on__lte=last)
 
 
