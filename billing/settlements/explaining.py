@@ -1,7 +1,7 @@
 """A settlement hour by hour, calculated again from the very versions that it was issued on."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -55,6 +55,15 @@ def explain_month(contract: ContractMonth, market: Market, *, preliminary: bool 
             for site in contract.sites
         },
     )
+
+
+def ordinary_export(explanation: Explanation, hours: SiteHours) -> list[int] | None:
+    """What each hour's export would have earned with no emergency. `None` where a price for it is unknown."""
+    if None in hours.day_ahead:
+        return None
+    site = next(site for site in explanation.contract.sites if site.eic == hours.eic)
+    calm = replace(explanation.market, emergencies=())
+    return pricing.explain(explanation.contract.periods, site, calm).export_amount
 
 
 def _runs(site: SiteMonth, period: Period, market: Market) -> list[RateRun]:

@@ -1,13 +1,13 @@
-"""An act's lines, grouped by site and named for a consumer."""
+"""A month's lines, grouped by site and named for a consumer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from billing.documents.content import Heading, Item, SiteDetails
-from offers.pricing import LineKind
+from billing.documents.content import Item
+from offers.pricing import Line, LineKind
 from offers.terms import ZoneName
 
 KINDS = {
@@ -26,21 +26,21 @@ ZONES = {
 }
 
 
-class Line(NamedTuple):
-    label: str
-    item: Item
-
-
 class SiteLines(NamedTuple):
-    #: `None` for the lines of the whole contract.
-    site: SiteDetails | None
-    lines: list[Line]
+    #: Both are empty for the lines of the whole contract.
+    eic: str
+    address: str
+    lines: list[tuple[str, Item | Line]]
 
 
-def by_site(heading: Heading, items: Iterable[Item]) -> list[SiteLines]:
-    """Sites in the act's order, then the lines of the whole contract."""
-    groups = {site.eic: SiteLines(site, []) for site in heading.sites}
+def label(kind: LineKind, zone: ZoneName | None) -> str:
+    return f"{KINDS[kind]}, {ZONES[zone]}" if zone else str(KINDS[kind])
+
+
+def by_site(addresses: Mapping[str, str], items: Iterable[Item | Line]) -> list[SiteLines]:
+    """Sites in the order of `addresses`, which go by EIC, then the lines of the whole contract."""
+    groups = {eic: SiteLines(eic, address, []) for eic, address in addresses.items()}
     for item in items:
-        label = f"{KINDS[item.kind]}, {ZONES[item.zone]}" if item.zone else str(KINDS[item.kind])
-        groups.setdefault(item.eic, SiteLines(None, [])).lines.append(Line(label, item))
+        group = groups.setdefault(item.eic, SiteLines(item.eic, "", []))
+        group.lines.append((label(item.kind, item.zone), item))
     return [group for group in groups.values() if group.lines]

@@ -1,14 +1,17 @@
 """What the cabinet's pages read, in the shape in which they show it."""
 
+from datetime import date
 from typing import NamedTuple
 
 from django.db.models import F, QuerySet
 
 from billing.contracts.models import Contract
 from billing.documents.models import Document
+from billing.ledger.allocation import Allocation
 from billing.ledger.queries import Balance
 from billing.settlements.models import Settlement
 from billing.settlements.queries import settlements
+from billing.settlements.reckoning import unbilled_months
 from offers.hours import Month
 
 
@@ -29,17 +32,45 @@ def standing(contract: Contract, balance: Balance) -> Standing:
     )
 
 
+class Due(NamedTuple):
+    on: date
+    amount: int
+
+
+def next_due(debts: Allocation, *, today: date) -> Due | None:
+    """The nearest day, from today on, by which something is to be paid."""
+    coming = [debt for debt in debts.unpaid if debt.due_on >= today]
+    if not coming:
+        return None
+    day = min(debt.due_on for debt in coming)
+    return Due(day, sum(debt.left for debt in coming if debt.due_on == day))
+
+
 class MonthRow(NamedTuple):
     month: Month
-    #: `None`: the month is held, and nothing has been issued for it.
+    #: `None`: nothing has been issued for the month.
     settlement: Settlement | None
+    is_running: bool
 
 
-def months(contract: Contract) -> list[MonthRow]:
-    """The settled and held months, latest first."""
+def months(contract: Contract, *, today: date) -> list[MonthRow]:
+    """The settled months and those that wait for a bill, latest first."""
     settled = {each.month: each for each in settlements().filter(contract=contract).defer("basis_json")}
-    held = contract.holds.values_list("month", flat=True)
-    return [MonthRow(month, settled.get(month)) for month in sorted({*settled, *held}, reverse=True)]
+    shown = sorted({*settled, *unbilled_months(contract, today=today)}, reverse=True)
+    return [MonthRow(month, settled.get(month), month == Month.of(today)) for month in shown]
+
+
+class YearTotals(NamedTuple):
+    import_wh: int
+    export_wh: int
+    import_total: int
+    export_payable: int
+    balance: int
+
+
+def year_totals(rows: list[MonthRow]) -> YearTotals:
+    billed = [row.settlement for row in rows if row.settlement]
+    return YearTotals(*(sum(getattr(each, name) for each in billed) for name in YearTotals._fields))
 
 
 def settlement(contract: Contract, month: Month) -> Settlement | None:

@@ -1,5 +1,6 @@
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
@@ -10,7 +11,11 @@ from django.views.decorators.cache import never_cache
 from billing.contracts import access
 from billing.contracts.models import Contract, Membership
 from billing.contracts.queries import OfferBook
+from billing.ledger.debts import supply_debts
 from billing.ledger.queries import balance, balances
+from billing.lifecycle import signing
+from billing.settlements.estimating import estimate
+from billing.settlements.outlook import follows_market
 from portal.accounts import addresses
 from portal.cabinet import queries
 from portal.cabinet.guard import member_required, user_of
@@ -40,12 +45,24 @@ def home(request: HttpRequest, membership: Membership) -> HttpResponse:
 
 
 def _overview(request: HttpRequest, contract: Contract) -> HttpResponse:
-    months = queries.months(contract)
-    offer = OfferBook().contract_version(contract, timezone.localdate())
+    today, book = timezone.localdate(), OfferBook()
+    prefetch_related_objects([contract], "sites", "offers")
+    months = queries.months(contract, today=today)
+    running = next((row.month for row in months if row.is_running and not row.settlement), None)
+    offer = book.contract_version(contract, today)
+    debts = supply_debts(contract.pk)
+    overdue = debts.overdue(today)
     context = {
         "contract": contract,
         "standing": queries.standing(contract, balance(contract.pk)),
-        "months": months[:RECENT_MONTHS],
+        "overdue": sum(debt.left for debt in overdue),
+        "overdue_since": overdue[0].due_on if overdue else None,
+        "next_due": queries.next_due(debts, today=today),
+        "to_sign": signing.awaiting(contract, on=today),
+        "running": running,
+        "estimate": running and estimate(contract, running, book, today=today),
+        "has_hourly_prices": running and offer and follows_market(offer.terms),
+        "months": [row for row in months if row.month != running][:RECENT_MONTHS],
         "latest": next((row.settlement for row in months if row.settlement), None),
         "offer_name": offer and offer.terms.name.in_language(get_language()),
         "sites": contract.sites.all(),

@@ -1,54 +1,59 @@
+from datetime import date
+
 import pytest
 from django.core.files.storage import default_storage
 from django.urls import reverse
-from django.utils.html import strip_tags
 
 from billing.contracts.models import Contract
 from billing.documents.models import DocumentFile
 from billing.ledger.queries import Balance
 from offers import catalogue
 from portal.cabinet import queries
-from tests import builders, logins
+from tests import builders
 from tests.builders import MARCH
+from tests.cabinet_builders import contract, visit
 
 pytestmark = pytest.mark.django_db
 
-OWNER = "owner@example.com"
 MONTH = "/cabinet/1/months/2026-03/"
 
 
 @pytest.fixture
-def read(client):
-    """The words of a page, as the owner sees it."""
-    client.force_login(logins.verified(OWNER))
-
-    def read(url):
-        response = client.get(url)
-        assert response.status_code == 200
-        return " ".join(strip_tags(response.text.replace("<", " <")).split())
-
-    return read
-
-
-def contract(offer="vimk-8", account="1", **fields):
-    return builders.contract(offer, account=account, email=OWNER, **fields)
+def read(client, time_machine):
+    return visit(client, time_machine, date(2026, 4, 10))
 
 
 def test_a_contract_imported_after_signing_up_appears_by_itself(read):
-    assert "Договорів із цією адресою немає" in read("/cabinet/")
+    assert "У вас тут ще немає договору" in read("/cabinet/")
     contract()
     page = read("/cabinet/")
     assert "Усе сплачено 0,00 грн" in page
-    assert "Рахунків ще немає" in page
+    assert "Дані вашого лічильника за цей місяць до нас ще не надійшли" in page
 
 
 def test_the_overview_says_what_to_pay_by_when_and_where(read):
     builders.settled(contract())
     page = read("/cabinet/")
     # 743 kWh at 5.00 + 0.10 + 0.70 + 2.00, and VAT.
-    assert "До сплати 6 954,48 грн Рахунок за березень 2026 слід сплатити до 15.04.2026" in page
+    assert "До сплати 6 954,48 грн Найближчий платіж 6 954,48 грн до 15.04.2026" in page
     assert builders.SUPPLIER["energy_iban"] in page
     assert f"Комерційна пропозиція {catalogue.load()['vimk-8'].name.uk} Постачання з 01.01.2025" in page
+
+
+def test_the_overview_tells_the_overdue_from_what_is_due_next(read):
+    own = contract()
+    builders.settled(own, MARCH - 1)
+    builders.settled(own)
+    assert (
+        "До сплати 13 244,40 грн З них прострочено 6 289,92 грн строк минув 13.03.2026 "
+        "Найближчий платіж 6 954,48 грн до 15.04.2026"
+    ) in read("/cabinet/")
+
+
+def test_the_overview_leads_to_the_act_that_awaits_a_signature(client, read):
+    act = builders.settled(contract("mek-100"), on=date(2026, 4, 10)).act
+    assert "Чекають на ваш підпис" in read("/cabinet/")
+    assert f'"{reverse("cabinet:document_page", args=["1", act.pk])}"' in client.get("/cabinet/").text
 
 
 def test_an_account_number_may_hold_a_slash_and_letters(read):
@@ -108,7 +113,8 @@ def test_a_corrected_month_is_shown_once_as_it_now_stands(read):
     builders.settled(own)
     builders.settled(own, taken=2000)
     assert "змінився з 6 954,48 на 13 908,96 грн" in read(MONTH)
-    assert read("/cabinet/1/months/").count("Березень 2026") == 1
+    assert read("/cabinet/1/months/").count("Березень") == 1
+    assert "Відбір, кВт·год 743,000 1 486,000 +743,000" in read(MONTH)
 
 
 def test_a_held_month_is_being_prepared_and_keeps_its_reason_to_staff(read):
@@ -146,15 +152,19 @@ def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(
 ):
     own = contract(sites=size)
     for step in range(size):
-        builders.settled(own, MARCH + step)
+        builders.settled(own, MARCH - step)
         contract(account=f"2{step}")
-    read("/cabinet/")
+    builders.prices(MARCH + 1)
+    builders.meter(own, MARCH + 1)
     for url, count in {
         "/cabinet/": 9,
         "/cabinet/1/": 11,
         "/cabinet/1/months/": 7,
         MONTH: 8,
-        "/cabinet/1/documents/": 7,
+        MONTH + "5/": 7,
+        MONTH + "5/13/": 7,
+        "/cabinet/1/prices/": 7,
     }.items():
+        client.get(url)
         with django_assert_num_queries(count):
             client.get(url)
