@@ -91,7 +91,7 @@ class OwnHoursForm(QuestionsForm):
         coerce=int,
         choices=[(2, _("2, below 27.5 kV")), (1, _("1, from 27.5 kV"))],
     )
-    vat_payer = forms.BooleanField(label=_("VAT payer"), required=False)
+    vat_payer = forms.BooleanField(label=_("I am a VAT payer"), required=False)
 
     field_order = [
         "readings",

@@ -28,7 +28,8 @@ def price(formula: Formula, rates: Rates | None = None, *, with_vat: bool = Fals
 
 
 def per_kwh(hryvnias: Decimal) -> str:
-    return _("%(price)s UAH/kWh") % {"price": formats.number(hryvnias, least=2)}
+    words = _("%(price)s UAH/kWh") % {"price": formats.number(hryvnias, least=2)}
+    return words.replace(" ", formats.NO_BREAK)
 
 
 def quoted(name: str, per_mwh: Decimal | None) -> str:

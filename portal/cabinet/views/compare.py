@@ -17,7 +17,7 @@ def compare(request: HttpRequest, membership: Membership) -> HttpResponse:
         "contract": membership.contract,
         "comparison": comparison,
         "cards": ranking.cards(comparison),
-        "may_change": membership.role in (Role.SIGNER, Role.OWNER),
+        "may_change": membership.role == Role.OWNER,
     }
     return render(request, "cabinet/compare.html", context)
 

@@ -111,11 +111,11 @@ def test_any_valid_terms_read_as_whole_sentences(data, code, language):
 @pytest.mark.parametrize(
     ("code", "sentence"),
     [
-        ("vimk-8", "Відпуск, без ПДВ: ціна РДН у цю годину − 0,30 грн/кВт·год."),
-        ("vimk-8", "До ціни додається тариф на передачу (0,74291 грн/кВт·год)."),
+        ("vimk-8", "Відпуск, без ПДВ: ціна РДН у цю годину − 0,30\xa0грн/кВт·год."),
+        ("vimk-8", "До ціни додається тариф на передачу (0,74291\xa0грн/кВт·год)."),
         (
             "mek-household",
-            "Електроенергія, з ПДВ: фіксована ціна для населення (4,32 грн/кВт·год) × коефіцієнт зони.",
+            "Електроенергія, з ПДВ: фіксована ціна для населення (4,32\xa0грн/кВт·год) × коефіцієнт зони.",
         ),
         ("mek-100", "Щоб розірвати договір, повідомте про це за 21 день."),
     ],
@@ -126,7 +126,7 @@ def test_an_offer_quotes_its_own_figures(code, sentence):
 
 def test_the_household_price_loses_its_vat_as_a_ceiling_on_export():
     price = catalogue.load()["mek-household-capped"].export.price
-    assert plain_words.price(price, RATES).endswith("фіксована ціна для населення (3,60 грн/кВт·год)")
+    assert plain_words.price(price, RATES).endswith("фіксована ціна для населення (3,60\xa0грн/кВт·год)")
 
 
 def test_the_cap_on_penalties_is_told_only_where_households_may_join():

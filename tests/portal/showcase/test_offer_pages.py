@@ -62,7 +62,7 @@ def test_announced_terms_are_mentioned_and_can_be_read(client):
     builders.offer("volyn-834", effective_from=date(2026, 6, 1), supply={"energy": {"addend": 9}})
     today, coming = (client.get(f"/offers/volyn-834/{query}").text for query in ("", "?coming"))
     assert "01.06.2026" in today
-    assert ("9,00 грн" in today, "9,00 грн" in coming) == (False, True)
+    assert ("9,00\xa0грн" in today, "9,00\xa0грн" in coming) == (False, True)
 
 
 def test_comparing_a_file_needs_a_login(client):
