@@ -15,6 +15,7 @@ from portal.staff.base import ReadOnlyAdmin
 from portal.staff.pages.lifecycle import RECORD_PAGES, AnswerPage
 
 _OVERDUE = "overdue"
+_TONES = dict.fromkeys(Request.State.values, "") | {_OVERDUE: "danger", "open": "warning"}
 
 
 class OverdueFilter(admin.SimpleListFilter):
@@ -44,7 +45,7 @@ class RequestAdmin(ContractRowAdmin):
     made = columns.day("made_on", _("date"))
     due = columns.day("due_on", _("answer by"))
 
-    @display(description=_("state"), label={_OVERDUE: "danger", "open": "warning"})
+    @display(description=_("state"), label=_TONES)
     def progress(self, asked: Request) -> tuple[str, object]:
         if asked.is_overdue(timezone.localdate()):
             return _OVERDUE, _("Answer overdue")

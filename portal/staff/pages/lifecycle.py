@@ -37,8 +37,8 @@ _offer = partial(
 
 
 class RecordForm(forms.Form):
-    account = forms.CharField(label=_("account number"), widget=widgets.UnfoldAdminTextInputWidget)
-    note = _text(label=_("ground"), help_text=_("The consumer reads this in the contract’s history."))
+    account = forms.CharField(label=_("Account number"), widget=widgets.UnfoldAdminTextInputWidget)
+    note = _text(label=_("Ground"), help_text=_("The consumer reads this in the contract’s history."))
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -150,7 +150,7 @@ class AnswerForm(forms.Form):
         widget=widgets.UnfoldAdminSelectWidget,
     )
     offer = _offer()
-    answer = _text(label=_("answer"), required=False)
+    answer = _text(label=_("Answer"), required=False)
 
 
 class AnswerPage(Page):

@@ -75,7 +75,7 @@ def change_offer(request: HttpRequest, membership: Membership) -> HttpResponse:
         unfit = [each for each in choices if each.obstacles]
         return show(request, membership, "offers", life=life, fitting=fitting, unfit=unfit, chosen=chosen)
     terms = chosen.version.terms
-    form = OfferForm(posted(request), life, terms, request.GET.get("zones"))
+    form = OfferForm(posted(request), life, chosen.version, request.GET.get("zones"))
     response = submit(request, membership, form, partial(operations.request_offer, code=terms.code))
     return response or show(request, membership, "change_offer", life=life, form=form, terms=terms)
 

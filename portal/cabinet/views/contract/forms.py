@@ -6,13 +6,14 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.criteria import STATEMENTS
+from billing.contracts.models import OfferVersion
 from billing.core import formats
 from billing.lifecycle import requisites
 from billing.lifecycle.models import LONGEST_TEXT, Request
 from billing.lifecycle.operations.details import CLEANERS, NEVER_BLANK
 from billing.lifecycle.queries import Standing
 from offers import units
-from offers.terms import ConsumerKind, Terms
+from offers.terms import ConsumerKind
 from portal.days import DayField
 from portal.staff.fields import CodeField, FigureField
 
@@ -54,11 +55,14 @@ class StatusForm(forms.Form):
 
 
 class OfferForm(forms.Form):
-    def __init__(self, data: Any, life: Standing, terms: Terms, zones: str | None) -> None:
+    def __init__(self, data: Any, life: Standing, version: OfferVersion, zones: str | None) -> None:
         super().__init__(data)
+        terms = version.terms
+        # On other days the consumer would agree to terms that the page does not show.
+        days = [day for day in life.change_days if life.book.version_on(version.offer_id, day) == version]
         self.fields["starts_on"] = forms.TypedChoiceField(
             label=_("From which day"),
-            choices=[(day.isoformat(), formats.day(day)) for day in life.change_days],
+            choices=[(day.isoformat(), formats.day(day)) for day in days],
             coerce=date.fromisoformat,
         )
         if counts := sorted(len(plan.zones) for plan in terms.supply.zone_plans):
