@@ -62,6 +62,9 @@ class DraftForm(forms.ModelForm[Any]):
 
 
 class ApplicantForm(DraftForm):
+    # The browser would insist on a tax number even after a passport has been typed.
+    use_required_attribute = False
+
     kind = forms.ChoiceField(
         label=_("Who is applying"), choices=choices_of(CONSUMER_KINDS), widget=forms.RadioSelect
     )
@@ -86,9 +89,6 @@ class ApplicantForm(DraftForm):
     def fit(self, terms: Terms, on: date) -> None:
         self.initial["kind"] = self.instance.kind or terms.criteria.kinds[0].value
         self.fields["tax_id"].required = not self.data.get("passport", self.instance.passport)
-
-    # The browser would insist on a tax number even after a passport has been typed.
-    use_required_attribute = False
 
 
 class SiteForm(DraftForm):
@@ -141,10 +141,8 @@ class SupplyForm(DraftForm):
         self.initial["starts_on"] = self.instance.starts_on or new
         self.fields["payout_iban"].required = bool(terms.export)
         if not readiness.may_decline_set_off(self.instance, terms):
-            del self.fields["set_off"]
-
-    def clean(self) -> dict[str, Any]:
-        return {"set_off": True, **super().clean()}
+            self.fields["set_off"] = forms.BooleanField(disabled=True, widget=forms.HiddenInput)
+            self.initial["set_off"] = True
 
 
 class ConsentForm(DraftForm):

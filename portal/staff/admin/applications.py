@@ -47,7 +47,7 @@ class ApplicationAdmin(ReadOnlyAdmin):
     change_form_after_template = "staff/application.html"
 
     submitted = columns.day("submitted_on", _("submitted"))
-    deadline = columns.day("answer_by", _("deemed accepted after"))
+    deadline = columns.day("answer_by", _("answer due by"))
     start = columns.day("starts_on", _("first day applied for"))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
