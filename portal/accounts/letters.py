@@ -15,7 +15,7 @@ from billing.core.errors import RefusedError
 TWO_FACTOR_NEWS = {
     "totp_activated": gettext_lazy("Two-step login is turned on."),
     "totp_deactivated": gettext_lazy("Two-step login is turned off."),
-    "recovery_codes_generated": gettext_lazy("New recovery codes are made. The former ones no longer work."),
+    "recovery_codes_generated": gettext_lazy("Recovery codes are made. From now on, only these work."),
 }
 
 

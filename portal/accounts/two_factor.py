@@ -9,7 +9,6 @@ from allauth.mfa.totp import forms as totp
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.utils.translation import gettext_lazy as _
 
-from billing.contracts.models import Supplier
 from billing.core.errors import RefusedError
 from portal.accounts.forms import OurWords
 from portal.accounts.models import User
@@ -39,9 +38,8 @@ class Adapter(DefaultMFAAdapter):
     }
 
     def get_totp_issuer(self) -> str:
-        # In an authenticator's label, a colon parts the issuer from the login.
-        name = Supplier.objects.values_list("name", flat=True).first()
-        return (name or super().get_totp_issuer()).replace(":", " ")
+        # An authenticator takes a colon for the end of the issuer, so the host goes without its port.
+        return super().get_totp_issuer().partition(":")[0]
 
 
 class CodeWords(OurWords):

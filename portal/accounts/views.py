@@ -29,7 +29,7 @@ def profile(request: HttpRequest) -> HttpResponse:
     assert isinstance(request.user, User)
     context = {
         "has_two_factor": is_mfa_enabled(request.user),
-        "invitations": invitations.waiting_for(request.user).count(),
+        "invitations": invitations.waiting_for(request.user).exists(),
         "memberships": access.memberships(request.user.pk)[:CONTRACTS_IN_PROFILE],
     }
     return render(request, "account/profile.html", context)

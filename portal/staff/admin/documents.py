@@ -56,7 +56,7 @@ class DocumentList(ChangeList):
 @admin.register(Document)
 class DocumentAdmin(ReadOnlyAdmin):
     deferred = ("content_json",)
-    list_display = ("number", "kind", "contract", "month_name", "issued", "total_uah", "signed", "downloads")
+    list_display = ("number", "kind", "contract", "month_name", "total_uah", "signed", "downloads")
     list_select_related = ("contract", "answer")
     list_filter = (MonthFilter, "kind", AnswerFilter)
     change_form_after_template = "staff/document_evidence.html"
