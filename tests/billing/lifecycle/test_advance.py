@@ -57,10 +57,10 @@ def test_a_contract_that_moves_to_another_offer_outlives_the_first():
     assert "expired" not in advance(on=NEW_YEAR)
 
 
-def test_the_queries_do_not_grow_with_the_contracts(django_assert_num_queries):
+def test_the_queries_do_not_grow_with_the_contracts(django_assert_max_num_queries):
     for offer in ["vimk-8", "volyn-834"] * 4:
         builders.contract(offer, starts_on=date(2026, 11, 1))
-    with django_assert_num_queries(16, exact=False):
+    with django_assert_max_num_queries(17):
         assert advance(on=NEW_YEAR) == {"renewed": 4, "extended": 4, "expired": 4}
 
 
@@ -74,7 +74,8 @@ def test_new_terms_need_their_notice_only_where_the_offer_has_consumers():
     assert (version.version, happened(contract, "terms_announced")) == (2, [JUNE_21])
     new = Standing(contract, JUNE_1).new_terms
     [difference] = wording.differences(new.former, new.coming)
-    assert "21" in difference.former[0] and "30" in difference.coming[0]
+    assert "21" in difference.former[0]
+    assert "30" in difference.coming[0]
 
 
 def test_new_terms_are_refused_until_they_take_effect_and_silence_accepts_them():

@@ -136,7 +136,8 @@ def test_a_failed_switch_ends_the_contract_with_the_month_of_application_and_bil
     )
     assert ends(contract) == [JUNE_30]
     assert (event.fine_month, event.details["sites"][0]["eic"]) == (fine_month, eic)
-    assert not contracts_to_close(Month(2026, 6)) and not contracts_to_close(Month(2026, 7))
+    assert not contracts_to_close(Month(2026, 6))
+    assert not contracts_to_close(Month(2026, 7))
 
 
 def test_the_history_cannot_be_rewritten():

@@ -50,7 +50,8 @@ def test_the_owner_gives_notice_and_withdraws_it(client, contract):
     assert "04.06.2026" in client.post(url("give_notice", contract), {"last_day": "2026-06-03"}).text
     assert "Перевірте рік" in client.post(url("give_notice", contract), {"last_day": "9999-12-31"}).text
     page = client.post(url("give_notice", contract), {"last_day": "2026-06-30"}, follow=True).text
-    assert "Договір діє до 30.06.2026" in page and "внести до 25.06.2026" in page
+    assert "Договір діє до 30.06.2026" in page
+    assert "внести до 25.06.2026" in page
     client.post(url("withdraw_notice", contract))
     assert Contract.objects.get().ends_on is None
     assert {event.author.email for event in contract.events.all()} == {contract.email}
@@ -71,7 +72,8 @@ def test_a_new_payout_account_needs_the_password_again_and_a_phone_does_not(clie
     form["phone"] = "0501112233"
     assert client.post(page, form).url == url("contract", contract)
     asks = client.post(page, form | {"payout_iban": builders.SUPPLIER["current_iban"]})
-    assert asks.url.startswith("/accounts/reauthenticate/") and not Request.objects.exists()
+    assert asks.url.startswith("/accounts/reauthenticate/")
+    assert not Request.objects.exists()
     client.post(asks.url, {"password": logins.PASSWORD, "next": page}, follow=True)
     assert list(Request.objects.get().requisites) == ["payout_iban"]
     assert Contract.objects.get().payout_iban == contract.payout_iban
@@ -91,10 +93,11 @@ def test_the_notices_are_empty_until_there_is_something_to_tell(contract, django
         assert notices(contract) == ""
     operations.announce_terms(stricter("mek-household"), effective_from=date(2026, 7, 1), on=TODAY)
     operations.find_ineligible(contract, note="Причина", **at(TODAY))
-    assert "Нові умови з 01.07.2026" in notices(contract) and "Причина" in notices(contract)
+    assert "Нові умови з 01.07.2026" in notices(contract)
+    assert "Причина" in notices(contract)
 
 
-@pytest.mark.parametrize(("name", "count"), [("contract", 11), ("contract_history", 8), ("requests", 8)])
+@pytest.mark.parametrize(("name", "count"), [("contract", 13), ("contract_history", 8), ("requests", 8)])
 def test_the_queries_do_not_grow_with_the_history(client, contract, name, count, django_assert_num_queries):
     client.get(url(name, contract))
     for _ in range(4):

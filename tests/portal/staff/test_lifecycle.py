@@ -35,7 +35,8 @@ def test_staff_record_each_turn_of_a_contracts_life(client, chief):
         page = client.post(
             reverse(f"admin:{name}"), {"account": account, "note": "Лист", **form}, follow=True
         )
-        assert page.redirect_chain and Event.objects.values_list("kind", "author").first() == (kind, chief.pk)
+        assert page.redirect_chain
+        assert Event.objects.values_list("kind", "author").first() == (kind, chief.pk)
 
 
 def test_an_overdue_request_is_marked_until_it_is_answered(client, chief):
