@@ -31,8 +31,13 @@ class Series(NamedTuple):
     values: Sequence[Decimal | None]
 
 
-def bars(title: str, slots: Sequence[Slot], up: Series, down: Series | None = None) -> SafeString:
-    """`up` stands on the axis and `down` hangs under it. No value is negative. The title has the unit."""
+def bars(
+    title: str, slots: Sequence[Slot], up: Series, down: Series | None = None, *, marked: str = ""
+) -> SafeString:
+    """`up` stands on the axis and `down` hangs under it. No value is negative. The title has the unit.
+
+    `marked` tells in the legend what a dot means.
+    """
     signed = [(up, 1), (down, -1)] if down else [(up, 1)]
     scale = axis(sign * value for series, sign in signed for value in series.values if value)
     zero = scale.depth(Decimal(0))
@@ -48,7 +53,11 @@ def bars(title: str, slots: Sequence[Slot], up: Series, down: Series | None = No
         ]
         for series, sign in signed
     ]
-    drawn = {"bars": shapes, "bar_width": percent(_BAR_WIDTH / len(slots))}
+    drawn = {
+        "marked": any(slot.is_marked for slot in slots) and marked,
+        "bars": shapes,
+        "bar_width": percent(_BAR_WIDTH / len(slots)),
+    }
     return _render(title, slots, [series for series, _sign in signed], scale, drawn)
 
 
@@ -96,7 +105,7 @@ def _render(
         "title": title,
         "series": shown,
         "ticks": ticks,
-        "has_long_ticks": any(len(formats.number(tick)) > 5 for tick in scale.ticks),
+        "has_long_ticks": any(len(formats.number(abs(tick))) > 5 for tick in scale.ticks),
         "columns": columns,
         "width": percent(1 / count),
     }

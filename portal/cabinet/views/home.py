@@ -9,7 +9,7 @@ from django.utils.translation import get_language
 from django.views.decorators.cache import never_cache
 
 from billing.contracts import access
-from billing.contracts.models import Contract, Membership
+from billing.contracts.models import Membership
 from billing.contracts.queries import OfferBook
 from billing.ledger.debts import supply_debts
 from billing.ledger.queries import balance, balances
@@ -33,7 +33,7 @@ def index(request: HttpRequest) -> HttpResponse:
     page = Paginator(access.memberships(user.pk), CONTRACTS_A_PAGE).get_page(request.GET.get("page"))
     contracts = [membership.contract for membership in page]
     if page.paginator.count == 1:
-        return _overview(request, contracts[0])
+        return _overview(request, page[0])
     owed = balances([contract.pk for contract in contracts])
     choices = [(contract, queries.standing(contract, owed[contract.pk])) for contract in contracts]
     return render(request, "cabinet/contracts.html", {"page": page, "choices": choices})
@@ -41,11 +41,11 @@ def index(request: HttpRequest) -> HttpResponse:
 
 @member_required()
 def home(request: HttpRequest, membership: Membership) -> HttpResponse:
-    return _overview(request, membership.contract)
+    return _overview(request, membership)
 
 
-def _overview(request: HttpRequest, contract: Contract) -> HttpResponse:
-    today, book = timezone.localdate(), OfferBook()
+def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:
+    contract, today, book = membership.contract, timezone.localdate(), OfferBook()
     prefetch_related_objects([contract], "sites", "offers")
     months = queries.months(contract, today=today)
     running = next((row.month for row in months if row.is_running and not row.settlement), None)
@@ -58,6 +58,7 @@ def _overview(request: HttpRequest, contract: Contract) -> HttpResponse:
         "overdue": sum(debt.left for debt in overdue),
         "overdue_since": overdue[0].due_on if overdue else None,
         "next_due": queries.next_due(debts, today=today),
+        "may_invoice": access.allows(membership, access.Role.ACCOUNTANT),
         "to_sign": signing.awaiting(contract, on=today),
         "running": running,
         "estimate": running and estimate(contract, running, book, today=today),

@@ -64,7 +64,7 @@ def test_a_month_shows_its_formula_and_leads_to_its_costliest_hour(client, read)
     taken[MARCH.index(date(2026, 3, 17), 19)] = 9000
     builders.settled(contract(), taken=taken)
     page = read(MONTH)
-    assert "751,000 кВт·год × ( 5 + 0,1 + 0,7 + 2 ) ≈ 5 857,80 грн" in page
+    assert "751,000 кВт·год × ( 5,00000 + 0,10000 + 0,70000 + 2,00000 ) ≈ 5 857,80 грн" in page
     assert "всі години 5 857,80 грн ПДВ, нарахований на відбір 1 171,56 грн" in page
     [url] = re.findall(r'href="([^"]+)"(?:(?!</a>).)*Найдорожча година', client.get(MONTH).text, re.S)
     assert url == MONTH + "17/19/"

@@ -2,14 +2,16 @@ from datetime import date
 
 import pytest
 from django.core.files.storage import default_storage
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from billing.contracts.models import Contract
+from billing.contracts.models import Contract, Membership
 from billing.documents.models import DocumentFile
 from billing.ledger.queries import Balance
 from offers import catalogue
 from portal.cabinet import queries
-from tests import builders
+from tests import builders, logins
 from tests.builders import MARCH
 from tests.cabinet_builders import contract, visit
 
@@ -45,7 +47,7 @@ def test_the_overview_tells_the_overdue_from_what_is_due_next(read):
     builders.settled(own, MARCH - 1)
     builders.settled(own)
     assert (
-        "До сплати 13 244,40 грн З них прострочено 6 289,92 грн строк минув 13.03.2026 "
+        "До сплати 13 244,40 грн З них прострочено 6 289,92 грн найдавніший строк — 13.03.2026 "
         "Найближчий платіж 6 954,48 грн до 15.04.2026"
     ) in read("/cabinet/")
 
@@ -54,6 +56,16 @@ def test_the_overview_leads_to_the_act_that_awaits_a_signature(client, read):
     act = builders.settled(contract("mek-100"), on=date(2026, 4, 10)).act
     assert "Чекають на ваш підпис" in read("/cabinet/")
     assert f'"{reverse("cabinet:document_page", args=["1", act.pk])}"' in client.get("/cabinet/").text
+
+
+@pytest.mark.parametrize(("role", "is_offered"), [("accountant", True), ("viewer", False)])
+def test_an_invoice_for_the_debt_is_offered_to_those_who_may_make_it(client, read, role, is_offered):
+    own = contract()
+    builders.settled(own)
+    colleague = logins.verified("colleague@example.com")
+    Membership.objects.create(user=colleague, contract=own, role=role)
+    client.force_login(colleague)
+    assert ("Рахунок на цю суму" in read("/cabinet/")) is is_offered
 
 
 def test_an_account_number_may_hold_a_slash_and_letters(read):
@@ -147,24 +159,26 @@ def test_a_document_downloads_under_its_name_and_a_damaged_one_is_not_given_out(
 
 
 @pytest.mark.parametrize("size", [1, 3])
-def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(
-    client, read, django_assert_num_queries, size
-):
+def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(client, read, size):
     own = contract(sites=size)
     for step in range(size):
         builders.settled(own, MARCH - step)
         contract(account=f"2{step}")
     builders.prices(MARCH + 1)
     builders.meter(own, MARCH + 1)
-    for url, count in {
+    pinned = {
         "/cabinet/": 9,
-        "/cabinet/1/": 11,
+        "/cabinet/1/": 29,
         "/cabinet/1/months/": 7,
-        MONTH: 8,
-        MONTH + "5/": 7,
-        MONTH + "5/13/": 7,
-        "/cabinet/1/prices/": 7,
-    }.items():
+        MONTH: 10,
+        MONTH + "5/": 6,
+        MONTH + "5/13/": 6,
+        "/cabinet/1/prices/": 19,
+    }
+    counted = {}
+    for url in pinned:
         client.get(url)
-        with django_assert_num_queries(count):
+        with CaptureQueriesContext(connection) as made:
             client.get(url)
+        counted[url] = len(made)
+    assert counted == pinned

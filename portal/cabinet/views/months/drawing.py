@@ -103,7 +103,7 @@ def _volumes(slots: list[charts.Slot], taken: Sequence[int | None], given: Seque
         return charts.Series(name, [None if wh is None else kilo(wh) for wh in volumes])
 
     export = series(_("Export"), given) if any(given) else None
-    return charts.bars(_("Volume, kWh"), slots, series(_("Import"), taken), export)
+    return charts.bars(_("Volume, kWh"), slots, series(_("Import"), taken), export, marked=_("worth a look"))
 
 
 def _prices(

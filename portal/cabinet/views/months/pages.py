@@ -13,6 +13,7 @@ from billing.ledger.debts import supply_debts
 from billing.ledger.queries import balance
 from billing.settlements.breakdown import Day, SiteHour
 from billing.settlements.models import Settlement
+from billing.settlements.outlook import follows_market
 from billing.settlements.reckoning import Reckoning, reckon
 from offers.hours import DAY, Month
 from offers.pricing import LineKind
@@ -181,6 +182,7 @@ def _arithmetic(reading: Reading, cell: SiteHour, day: date) -> dict[str, Any]:
         "coefficient": next((z.coefficient for z in supply.zones(site.zones) if z.name == cell.zone), None),
         "rates": [rate for rate in wording.rates(explanation, cell.eic) if rate.first <= day <= rate.last],
         "limit_wh": None if limit is None else rounded(Fraction(limit)),
+        "follows_market": follows_market(cell.terms),
         "is_estimated": is_estimated,
         "export_formula": export and plain_words.price(export.price),
         "above_limit_formula": export and export.above_limit and plain_words.price(export.above_limit),

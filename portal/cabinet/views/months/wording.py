@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -57,8 +58,8 @@ def _zones(contract: ContractMonth, period: Period) -> Iterator[str]:
     """Only the zone plans of this contract's meters."""
     supply = period.terms.supply
     own = tuple(plan for plan in supply.zone_plans if any(len(plan.zones) == s.zones for s in contract.sites))
-    _one_zone, *plans = list(prices.zones(supply.model_copy(update={"zone_plans": own}))) or [""]
-    yield from plans
+    # The first sentence is about one-zone meters.
+    return islice(prices.zones(supply.model_copy(update={"zone_plans": own})), 1, None)
 
 
 class Rate(NamedTuple):
