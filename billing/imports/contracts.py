@@ -13,6 +13,7 @@ from billing.contracts.queries import OfferBook
 from billing.core import formats
 from billing.core.changes import chunks
 from billing.core.locks import lock
+from billing.imports import billed_contracts
 from billing.imports.common import EIC
 from billing.imports.contract_rows import LAYOUT, Account, read_accounts
 from billing.imports.reports import Report, Upload, first_few
@@ -32,12 +33,15 @@ def read(upload: Upload) -> Callable[[], Report]:
     def store() -> Report:
         lock("contracts")
         drafts, moves = _date_offer_changes([each.draft() for each in accounts.values()], upload.month)
+        doubts = first_few(billed_contracts.doubts(drafts))
         try:
             changes = register_contracts(drafts)
         except ContractError as error:
             raise BadFileError(upload.name, [_problem(error, table, accounts[error.account])]) from error
         balances = _store_opening_balances(accounts)
-        return Report(changes, [*table.warnings, *moves, *balances, *first_few(_unmet(drafts, offer_ids))])
+        return Report(
+            changes, [*table.warnings, *doubts, *moves, *balances, *first_few(_unmet(drafts, offer_ids))]
+        )
 
     return store
 

@@ -36,6 +36,7 @@ _UKRAINIAN = {
 _kind = Choice({kind: f"{kind}|{_UKRAINIAN.get(kind, kind)}" for kind in RateKind})
 #: A tariff below this many hryvnias per MWh was probably written per kWh.
 _LEAST_LIKELY = 30
+_MOST_LIKELY = 30_000
 
 
 def read(upload: Upload) -> Callable[[], Report]:
@@ -51,6 +52,11 @@ def read(upload: Upload) -> Callable[[], Report]:
             if not key.kind.is_percent and 0 < rate.value < _LEAST_LIKELY:
                 doubts.append(
                     _("Row %(row)d: %(value)s UAH/MWh is very low. Check that it is not a price per kWh.")
+                    % {"row": row.number, "value": formats.number(rate.value)}
+                )
+            if rate.value > _MOST_LIKELY:
+                doubts.append(
+                    _("Row %(row)d: %(value)s UAH/MWh is very high. Check its decimal mark.")
                     % {"row": row.number, "value": formats.number(rate.value)}
                 )
     table.finish()

@@ -48,7 +48,7 @@ class Table:
         self._remarks: list[int] = []
         self._first_short_row = 0
         try:
-            self._grid, self._header_row = _find_header(_grids(stream), layout)
+            self._grid, self._header_row = _find_header(_grids(stream, layout), layout)
         except UnreadableError as error:
             raise BadFileError(name, [Problem(str(error))]) from error
         self.header = self._grid.top[self._header_row - 1]
@@ -179,7 +179,7 @@ class Table:
                 yield from (cells[at] for at in positions if at < len(cells))
 
 
-def _grids(stream: IO[bytes]) -> list[Grid]:
+def _grids(stream: IO[bytes], layout: Layout) -> list[Grid]:
     size = stream.seek(0, io.SEEK_END)
     if not size:
         raise UnreadableError(_("The file is empty."))
@@ -188,7 +188,7 @@ def _grids(stream: IO[bytes]) -> list[Grid]:
     limit = workbooks.MOST_MEGABYTES if is_workbook else MOST_MEGABYTES
     if size > limit << 20:
         raise UnreadableError(_("The file is larger than %d MB. Split it.") % limit)
-    return workbooks.grids(stream) if is_workbook else text_files.grids(stream)
+    return workbooks.grids(stream, layout.most_rows) if is_workbook else text_files.grids(stream)
 
 
 def _find_header(grids: list[Grid], layout: Layout) -> tuple[Grid, int]:

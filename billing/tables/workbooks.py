@@ -37,11 +37,11 @@ def is_workbook(start: bytes) -> bool:
     return start.startswith((_ZIP, _COMPOUND))
 
 
-def grids(stream: IO[bytes]) -> list[Grid]:
-    """The visible sheets that hold anything."""
+def grids(stream: IO[bytes], most_rows: int) -> list[Grid]:
+    """The visible sheets that hold anything. The limits are lower for a table that may have few rows."""
     try:
         stream.seek(0)
-        warnings = _inspect_archive(stream) if stream.read(4) == _ZIP else []
+        warnings = _inspect_archive(stream, most_rows) if stream.read(4) == _ZIP else []
         stream.seek(0)
         with CalamineWorkbook.from_filelike(stream) as book:
             sheets = [
@@ -75,16 +75,16 @@ def _damaged() -> UnreadableError:
     return UnreadableError(_("The file is damaged, or is not an Excel workbook. Save it as xlsx or CSV."))
 
 
-def _inspect_archive(stream: IO[bytes]) -> list[str]:
+def _inspect_archive(stream: IO[bytes], most_rows: int) -> list[str]:
     """Refuses what would not fit in memory, and returns warnings."""
     has_errors = False
+    megabytes = min(MOST_UNPACKED_MEGABYTES, max(most_rows // 1000, 20))
+    cells = min(MOST_CELLS, max(most_rows * 50, 1_000_000))
     with zipfile.ZipFile(stream) as archive:
         if not any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
             raise _damaged()
-        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_MEGABYTES << 20:
-            raise UnreadableError(
-                _("The workbook unpacks to more than %d MB. Save it as CSV.") % MOST_UNPACKED_MEGABYTES
-            )
+        if sum(member.file_size for member in archive.infolist()) > megabytes << 20:
+            raise UnreadableError(_("The workbook unpacks to more than %d MB. Save it as CSV.") % megabytes)
         for member in archive.infolist():
             height, width, tail = 0, 26, b""
             with archive.open(member) as part:
@@ -93,7 +93,7 @@ def _inspect_archive(stream: IO[bytes]) -> list[str]:
                     height = max([height, *map(int, _ROW.findall(xml))])
                     width = max([width, *map(_column_number, set(_FAR_COLUMN.findall(xml)))])
                     has_errors = has_errors or b' t="e"' in xml
-            if height * width > MOST_CELLS:
+            if height * width > cells:
                 raise UnreadableError(
                     _("A sheet has filled cells far outside its table. Delete them, or save it as CSV.")
                 )

@@ -12,12 +12,26 @@ from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from rich import progress as bars
 from rich.console import Console
 
 from billing.core.errors import RefusedError
 from billing.core.progress import Progress
 from offers.hours import Month
+
+_FILE_FAULTS = {
+    FileNotFoundError: gettext_lazy("there is no such file or folder."),
+    FileExistsError: gettext_lazy("this is a file, and a folder is needed."),
+    NotADirectoryError: gettext_lazy("this is a file, and a folder is needed."),
+    IsADirectoryError: gettext_lazy("this is a folder, and a file is needed."),
+    PermissionError: gettext_lazy("there is no permission to use it."),
+}
+
+
+def file_fault(error: OSError) -> str:
+    cause = _FILE_FAULTS.get(type(error)) or error.strerror
+    return f"{error.filename}: {cause}" if error.filename else str(error)
 
 
 def month_argument(text: str) -> Month:
@@ -81,9 +95,7 @@ class KabinetCommand(BaseCommand):
         except BrokenPipeError:
             sys.exit(1)
         except OSError as error:
-            raise CommandError(
-                f"{error.filename}: {error.strerror}" if error.filename else str(error)
-            ) from error
+            raise CommandError(file_fault(error)) from error
 
     @contextmanager
     def progress(self, title: str) -> Iterator[Progress]:

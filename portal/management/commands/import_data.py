@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing.core.errors import RefusedError
 from billing.imports import KINDS, Report, import_file
-from portal.management.base import KabinetCommand, month_argument
+from portal.management.base import KabinetCommand, file_fault, month_argument
 
 
 class Command(KabinetCommand):
@@ -43,7 +43,7 @@ class Command(KabinetCommand):
                         progress=progress,
                     )
             except (RefusedError, OSError) as error:
-                lines = [f"{path}: {error.strerror}" if isinstance(error, OSError) else str(error)]
+                lines = [file_fault(error) if isinstance(error, OSError) else str(error)]
                 if done and not dry_run:
                     lines.append(_("Stored before it: %s.") % ", ".join(map(_name, paths[:done])))
                 if rest := paths[done + 1 :]:

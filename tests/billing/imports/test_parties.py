@@ -128,3 +128,29 @@ def test_the_supplier_is_one_row(load, refusal):
     assert "one row" in refusal("supplier", header, row, "Інше " + row)
     assert load("supplier", header, row).changes == Changes(added=1)
     assert Supplier.objects.get().energy_iban == builders.SUPPLIER["energy_iban"]
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        ({"tax_id": "99000034"}, "now has another tax number"),
+        ({"start": "2026-04-01"}, "will correct the bills"),
+        ({"end": "2026-03-30"}, "will correct the bills"),
+        (SECOND, "will correct the bills"),
+        ({"export_kw": "5"}, "--reread-contracts"),
+        ({"vat_payer": "no"}, "--reread-contracts"),
+        ({"end": "2026-03-31"}, None),
+        (SECOND | {"start": "2026-04-01"}, None),
+    ],
+)
+def test_a_change_that_bears_on_a_billed_month_is_pointed_out(load, change, warning):
+    load(*contracts({}))
+    builders.settled(Contract.objects.get())
+
+    assert [warning in each for each in load(*contracts(change)).warnings] == ([True] if warning else [])
+
+
+def test_a_tariff_that_lost_its_decimal_mark_is_pointed_out(load):
+    report = load("rates", "kind,from,value", "transmission,2026-01-01,68623")
+
+    assert report.warnings == ["Row 2: 68,623 UAH/MWh is very high. Check its decimal mark."]

@@ -39,7 +39,7 @@ def test_a_dry_run_says_what_would_change(files):
 
 
 def test_a_missing_file_is_named(tmp_path):
-    with pytest.raises(CommandError, match=r"absent\.csv: No such file"):
+    with pytest.raises(CommandError, match=r"absent\.csv: there is no such file"):
         run("import_data", "prices", tmp_path / "absent.csv")
 
 
