@@ -35,7 +35,8 @@ def _doubts(draft: ContractDraft, contract: Contract, first: Month, last: Month)
     if draft.tax_id and contract.consumer.tax_id not in ("", draft.tax_id):
         yield (
             _(
-                "Account %(account)s has been billed, and now has another tax number. Check the account number."
+                "Account %(account)s has been billed, and now has another tax number. "
+                "Check the account number."
             )
             % facts
         )
@@ -57,16 +58,16 @@ def _doubts(draft: ContractDraft, contract: Contract, first: Month, last: Month)
     if moves_term:
         yield (
             _(
-                "Account %(account)s is billed from %(first)s to %(last)s, and its sites or days of supply in that "
-                "time have changed. Closing those months again will correct the bills."
+                "Account %(account)s is billed from %(first)s to %(last)s, and its sites or days "
+                "of supply in that time have changed. Closing those months again will correct the bills."
             )
             % facts
         )
     if changes_particulars:
         yield (
             _(
-                "Account %(account)s has new particulars. Months up to %(last)s keep the old ones, unless they are "
-                "closed again with --reread-contracts."
+                "Account %(account)s has new particulars. Months up to %(last)s keep the old ones, "
+                "unless they are closed again with --reread-contracts."
             )
             % facts
         )

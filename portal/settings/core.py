@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "billing.settlements",
     "billing.lifecycle",
     "billing.applications",
+    "billing.planning",
 ]
 
 AUTH_USER_MODEL = "accounts.User"
