@@ -32,7 +32,7 @@ class PowerField(forms.DecimalField):
             **{**kwargs, "min_value": least, "widget": forms.TextInput({"inputmode": "decimal"})}
         )
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         return super().to_python(codes.compact(str(value or "")).replace(",", "."))
 
     def prepare_value(self, value: Any) -> Any:

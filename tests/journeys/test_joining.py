@@ -45,7 +45,7 @@ def test_a_household_joins_and_finds_the_costliest_hour_of_its_first_bill(
     page.get_by_role("navigation").get_by_role("link", name="Документи").click()
     check_page()
     invoice = Document.objects.get(kind=Document.Kind.INVOICE)
-    assert invoice.number in downloaded(page, invoice.number)
+    assert invoice.number in downloaded(page, f"Завантажити {invoice.number}")
 
     page.goto(home)
     follow(page, "Переглянути квітень 2026")

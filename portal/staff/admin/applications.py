@@ -28,7 +28,7 @@ _TONES = {
 
 @admin.register(Application)
 class ApplicationAdmin(ReadOnlyAdmin):
-    list_display = ("number", "name", "offer", "submitted", "deadline", "start", "state")
+    list_display = ("number", "name", "state", "submitted", "deadline", "offer")
     list_select_related = ("offer",)
     list_filter = ("status", "offer")
     search_fields = ("name", "tax_id", "sites__eic", "applicant__email")
