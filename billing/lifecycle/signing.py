@@ -152,7 +152,7 @@ def deem_signed(*, on: date) -> int:
     count = 0
     for keys in chunks(list(silent.order_by("pk").values_list("pk", flat=True))):
         documents = with_evidence(Document.objects.filter(pk__in=keys).defer("content_json"))
-        answers = [state(document, rules, on=on).answer for document in documents]
-        new = [answer for answer in answers if answer and answer.pk is None]
+        answers = filter(None, (state(document, rules, on=on).answer for document in documents))
+        new = [answer for answer in answers if answer.pk is None]
         count += len(Answer.objects.bulk_create(new, ignore_conflicts=True))
     return count

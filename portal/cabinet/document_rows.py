@@ -1,6 +1,7 @@
 """A contract's documents as its pages show them: with their states, narrowed by a filter."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from billing.documents.models import Answer, Document
 from billing.ledger.allocation import Debt
 from billing.ledger.debts import supply_debts
 from billing.lifecycle import receipts, signing
+from billing.lifecycle.signing import State
 from offers.hours import Month
 from portal.cabinet import queries
 
@@ -36,9 +38,10 @@ ANSWERED: dict[str, Mark] = {
 }
 
 
-class Row(NamedTuple):
+@dataclass(frozen=True)
+class Row:
     document: Document
-    signing: signing.State
+    signing: State
     #: What it charged. Empty for an act, and for an invoice that only repeats others.
     debts: list[Debt]
     on: date
@@ -148,8 +151,7 @@ class Filter(forms.Form):
         self._offer("state", [(mark.code, mark.label) for mark in marks])
 
     def _offer(self, name: str, choices: Iterable[tuple[str, Any]]) -> None:
-        field = self.fields[name]
-        assert isinstance(field, forms.ChoiceField)
+        field: Any = self.fields[name]
         field.choices = [("", _("No filter")), *choices]
 
     def chosen(self) -> list[Row]:

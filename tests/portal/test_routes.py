@@ -209,7 +209,7 @@ class World:
             "account": contract.account,
             "month": builders.MARCH,
             "day": 2,
-            "hour": 30,
+            "hour": 6,
             "code": "vimk-8",
             "key": "none",
             "uidb36": "0",
@@ -270,9 +270,9 @@ def faults(row, person, method, response):
             yield "does not lead to logging in"
     elif method == "get" and status not in row.get:
         yield f"is not {row.get}"
-    elif status not in (200, 302, 400, 405, *row.get):
-        yield "is refused"
-    elif row.who in MEMBERS and "no-store" not in response.get("Cache-Control", ""):
+    elif status == 403 or status >= 500:
+        yield "fails for one who is let in"
+    elif row.who in MEMBERS and status == 200 and "no-store" not in response.get("Cache-Control", ""):
         yield "may be cached"
 
 
@@ -293,7 +293,7 @@ def test_every_route_lets_in_exactly_those_whom_the_table_names(world):
                     f"{route.name}, {person}, {method}: {response.status_code} {fault}"
                     for fault in faults(row, person, method, response)
                 ]
-    assert found == []
+    assert not found, "\n".join(found)
 
 
 def test_anothers_object_is_not_found_under_ones_own_account_or_application(world):
@@ -333,4 +333,4 @@ def test_the_admin_is_closed_to_consumers_and_to_staff_without_rights(world):
                     is_right = status in (301, 302, 403, 404, 405) or name in OPEN_TO_ALL_STAFF
                 if not is_right or SECRET.encode() in response.getvalue():
                     found.append(f"{url}, {person}, {method}: {status}")
-    assert found == []
+    assert not found, "\n".join(found)

@@ -4,7 +4,7 @@ import pytest
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.contrib.auth.models import Permission
 from django.core import mail
-from django.test import Client, TestCase
+from django.test import Client
 
 from tests import logins
 
@@ -23,13 +23,11 @@ def turn_on(email=EMAIL, **fields):
     client.post("/accounts/reauthenticate/", {"password": logins.PASSWORD})
     secret = client.get("/accounts/2fa/totp/activate/").context["form"].secret
     code = format_hotp_value(hotp_value(secret, int(time.time()) // 30))
-    with TestCase.captureOnCommitCallbacks(execute=True):
-        response = client.post(
-            "/accounts/2fa/totp/activate/", {"code": f"{code[:3]} {code[3:]}"}, follow=True
-        )
+    response = client.post("/accounts/2fa/totp/activate/", {"code": f"{code[:3]} {code[3:]}"}, follow=True)
     return response.context["unused_codes"]
 
 
+@pytest.mark.django_db(transaction=True)
 def test_the_password_alone_no_longer_logs_in_and_a_recovery_code_works_once(client):
     code = turn_on()[0]
     assert mail.outbox[-1].subject == "Двоетапний вхід"
