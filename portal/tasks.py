@@ -15,7 +15,7 @@ from redis import RedisError
 from billing.core.errors import RefusedError
 from billing.settlements import operations
 from billing.settlements.batch import Batch, settle
-from billing.settlements.outcomes import CloseReport, Outcome
+from billing.settlements.outcomes import Outcome, RunReport
 from offers.hours import Month
 from portal.celery import app
 
@@ -32,7 +32,7 @@ def settle_batch(batch: dict[str, Any]) -> list[Any]:
     return _outcomes.dump_python(settle(_batch.validate_python(batch)), mode="json")
 
 
-def run_close(month: Month, *, on: date, **options: Any) -> CloseReport:
+def run_close(month: Month, *, on: date, **options: Any) -> RunReport:
     """`close_month`, with its batches run as tasks. Returns when all have ended."""
     return operations.close_month(month, on=on, run=_as_tasks, **options)
 

@@ -12,6 +12,8 @@ from stdnum.eu import eic as eic_rules
 
 from billing.contracts import operations as contracts
 from billing.contracts.models import Contract, Offer
+from billing.ledger import payments
+from billing.ledger.models import Posting
 from billing.market import operations as market
 from billing.metering import operations as metering
 from billing.metering.models import HourlySeries, MonthlyVolume
@@ -172,3 +174,9 @@ def settled(contract, month=MARCH, *, taken=1000, given=0, on=None):
         forecast(contract, month, taken=taken, given=given)
     close(month, on=on, accounts=[contract.account])
     return settlements().get(contract=contract, month=month)
+
+
+def payment(contract, amount, on, **named):
+    """`named` may be `document`, `month` and `bank`. Returns the postings."""
+    key = f"test-{Posting.objects.count()}"
+    return payments.receive(key=key, contract_id=contract.pk, amount=amount, on=on, **named)

@@ -34,8 +34,10 @@ class Document(AppendOnly):
         CORRECTING_INVOICE = "correcting_invoice", _("Correcting invoice")
         CORRECTING_ACT = "correcting_act", _("Correcting act")
         DEBT_INVOICE = "debt_invoice", _("Invoice for the current debt")
+        ADVANCE = "advance", _("Advance invoice")
+        IMBALANCE_ACT = "imbalance_act", _("Imbalance act")
 
-    ACTS = (Kind.ACT, Kind.CORRECTING_ACT)
+    ACTS = (Kind.ACT, Kind.CORRECTING_ACT, Kind.IMBALANCE_ACT)
 
     number = models.CharField(_("number"), max_length=24, unique=True)
     kind = models.CharField(_("kind"), max_length=24, choices=Kind)

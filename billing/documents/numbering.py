@@ -16,6 +16,8 @@ SERIES = {
     Document.Kind.DEBT_INVOICE: "RB",
     Document.Kind.ACT: "A",
     Document.Kind.CORRECTING_ACT: "AK",
+    Document.Kind.ADVANCE: "RP",
+    Document.Kind.IMBALANCE_ACT: "AN",
 }
 
 

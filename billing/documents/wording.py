@@ -5,7 +5,7 @@ from decimal import Decimal
 from num2words import num2words
 
 from billing.core import formats
-from billing.documents.content import DebtInvoiceContent, InvoiceContent
+from billing.documents.content import AdvanceContent, DebtInvoiceContent, InvoiceContent
 from billing.documents.models import Document
 from offers.pricing import Invoice, LineKind, RateKind
 from offers.terms import ZoneName
@@ -19,6 +19,8 @@ TITLES: dict[str, str] = {
     Document.Kind.ACT: "Акт купівлі-продажу електричної енергії",
     Document.Kind.CORRECTING_INVOICE: "Коригувальний рахунок",
     Document.Kind.CORRECTING_ACT: "Коригувальний акт купівлі-продажу електричної енергії",
+    Document.Kind.ADVANCE: "Рахунок на попередню оплату",
+    Document.Kind.IMBALANCE_ACT: "Акт врегулювання небалансів",
 }
 
 LINES = {
@@ -86,13 +88,6 @@ def sum_in_words(kopecks: int) -> str:
     ).capitalize()
 
 
-def vat_to_pay(invoice: InvoiceContent) -> int:
-    """The VAT inside the amount to pay, which set-off, debt and payments make differ from the month's."""
-    if invoice.to_pay == invoice.supplied.total:
-        return invoice.supplied.vat
-    return vat_inside(invoice.to_pay, invoice.vat_percent)
-
-
 def vat_inside(kopecks: int, percent: Decimal) -> int:
     top, bottom = percent.as_integer_ratio()
     return round_half_up(kopecks * top, 100 * bottom + top)
@@ -106,11 +101,22 @@ def debt_purpose(invoice: DebtInvoiceContent, number: str) -> str:
     )
 
 
-def payment_purpose(invoice: InvoiceContent, number: str) -> str:
+def vat_to_pay(invoice: InvoiceContent | AdvanceContent) -> int:
+    """The VAT inside the amount to pay, which set-off, debt and payments make differ from that billed."""
+    billed = invoice.supplied if isinstance(invoice, InvoiceContent) else invoice
+    if invoice.to_pay == billed.total:
+        return billed.vat
+    return vat_inside(invoice.to_pay, invoice.vat_percent)
+
+
+def payment_purpose(invoice: InvoiceContent | AdvanceContent, number: str) -> str:
     """Ready to copy into a bank's form: plain spaces, and within its 140 characters."""
     vat = formats.money(vat_to_pay(invoice)).replace(formats.NO_BREAK, "")
     percent = formats.number(invoice.vat_percent)
+    subject = "Передоплата за електроенергію"
+    if isinstance(invoice, InvoiceContent):
+        subject = f"За {SUBJECTS[invoice.supplied.invoice]}"
     return (
-        f"За {SUBJECTS[invoice.supplied.invoice]} за {invoice.first_day:%m.%Y}, рахунок {number}, "
+        f"{subject} за {invoice.first_day:%m.%Y}, рахунок {number}, "
         f"о/р {invoice.heading.contract.account}, у т. ч. ПДВ {percent}% {vat} грн"
     )

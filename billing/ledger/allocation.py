@@ -4,7 +4,7 @@ Nothing about allocation is stored. So a statement imported late, or a payment r
 answer as if the books had been right all along.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -34,6 +34,8 @@ class Credit(NamedTuple):
     month: Month | None = None
     #: The id of its posting.
     source: int | None = None
+    #: False for export that was set off, which pays only for what has been supplied.
+    pays_advances: bool = True
 
 
 class Repayment(NamedTuple):
@@ -76,6 +78,14 @@ class Allocation(NamedTuple):
 
     def overdue(self, on: date) -> list[Debt]:
         return [debt for debt in self.unpaid if debt.due_on < on]
+
+    def paid_ahead(self) -> Counter[Month | None]:
+        """By month: what is paid on advances that still wait for their final invoice."""
+        paid: Counter[Month | None] = Counter()
+        for debt in self.debts:
+            if debt.purpose is Purpose.ADVANCE and not debt.replaced_on:
+                paid[debt.month] += debt.paid
+        return paid
 
     @property
     def to_pay(self) -> int:
@@ -125,6 +135,8 @@ def _pay(credit: Credit, debts: list[Debt], day: date) -> Credit:
     """What is left of `credit`."""
     left = credit.amount
     for debt in debts:
+        if debt.purpose is Purpose.ADVANCE and not credit.pays_advances:
+            continue
         if amount := min(left, debt.left):
             debt.repayments.append(Repayment(day, amount, credit.source))
             left -= amount

@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
 from billing.core.errors import RefusedError
@@ -29,8 +30,7 @@ class DebtInvoiceError(RefusedError):
 @transaction.atomic
 def issue_debt_invoice(contract: Contract, *, on: date) -> Document:
     """A new document, or the last one if it says the same. Raises `DebtInvoiceError` with no debt."""
-    # The lock that a close takes, so the debts hold still and a double click makes one invoice.
-    contract = Contract.objects.select_for_update(no_key=True).get(pk=contract.pk)
+    lock_contracts([contract.pk])
     if not (unpaid := supply_debts(contract.pk).unpaid):
         raise DebtInvoiceError(_("There is no debt, so there is nothing to invoice."))
     if (version := OfferBook().contract_version(contract, on)) is None:
@@ -55,7 +55,7 @@ def issue_debt_invoice(contract: Contract, *, on: date) -> Document:
 def _item(debt: Debt, on: date) -> UnpaidItem:
     invoice = debt.document
     return UnpaidItem(
-        invoice=Reference(number=invoice.number, issued_on=invoice.issued_on) if invoice else None,
+        invoice=Reference.to(invoice) if invoice else None,
         month=debt.month.first_day if debt.month else None,
         for_distribution=debt.purpose is Purpose.DISTRIBUTION,
         due_on=debt.due_on,

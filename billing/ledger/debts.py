@@ -1,15 +1,18 @@
 """A contract's debts, invoice by invoice, with what has paid them."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 
 from billing.documents import queries as documents
 from billing.documents.models import Document
 from billing.ledger.allocation import Allocation, Credit, Debt, Purpose, allocate
 from billing.ledger.models import Account, Posting
+from offers.hours import Month
 
-_PURPOSES: dict[str, Purpose] = {Account.ENERGY: Purpose.ENERGY, Account.DISTRIBUTION: Purpose.DISTRIBUTION}
+_SUPPLY: dict[str, Purpose] = {Account.ENERGY: Purpose.ENERGY, Account.DISTRIBUTION: Purpose.DISTRIBUTION}
+_BILLING = (Posting.Kind.SUPPLY, Posting.Kind.SET_OFF)
 
 
 def supply_debts(contract_id: int) -> Allocation:
@@ -17,27 +20,46 @@ def supply_debts(contract_id: int) -> Allocation:
 
 
 def supply_debts_of(contract_ids: Collection[int]) -> dict[int, Allocation]:
-    """For energy and distribution. Export that waits to be paid out is neither a debt nor a credit here."""
-    postings: dict[int, list[Posting]] = defaultdict(list)
-    for posting in Posting.objects.filter(contract__in=contract_ids).order_by("pk"):
-        postings[posting.contract_id].append(posting)
-    issued = documents.with_due_dates(
-        Document.objects.filter(contract__in=contract_ids).defer("content_json")
-    )
-    by_id = {document.pk: document for document in issued}
-    return {pk: _replay(postings[pk], by_id) for pk in contract_ids}
+    """For energy, distribution and advances. Export that waits to be paid out has no part in them."""
+    allocations = {}
+    for contract_id, postings, issued in _histories(contract_ids):
+        debts, incoming = _movements(postings, issued, _SUPPLY)
+        advances, replacements = _advances(issued.values())
+        allocations[contract_id] = allocate([*debts, *advances], incoming, replacements)
+    return allocations
 
 
-def _replay(postings: Iterable[Posting], issued: dict[int, Document]) -> Allocation:
-    # What each document, or the opening balance, adds to each account; with the first posting that does so.
+def paid_ahead(contract_ids: Collection[int]) -> dict[int, Counter[Month | None]]:
+    """`Allocation.paid_ahead` of each contract. Those never asked for an advance are not replayed."""
+    asked = Document.objects.filter(contract__in=contract_ids, kind=Document.Kind.ADVANCE)
+    replayed = supply_debts_of(set(asked.values_list("contract", flat=True)))
+    return {pk: replayed[pk].paid_ahead() if pk in replayed else Counter() for pk in contract_ids}
+
+
+def _histories(contract_ids: Collection[int]) -> Iterator[tuple[int, list[Posting], dict[int, Document]]]:
+    """Each contract's postings and documents, in order. A reversed posting is as if it had never been."""
+    postings: dict[int, dict[int, Posting]] = defaultdict(dict)
+    for posting in Posting.objects.filter(contract__in=contract_ids).defer("created_at").order_by("pk"):
+        if posting.reverses_id:
+            del postings[posting.contract_id][posting.reverses_id]
+        else:
+            postings[posting.contract_id][posting.pk] = posting
+    issued: dict[int, dict[int, Document]] = defaultdict(dict)
+    rows = Document.objects.filter(contract__in=contract_ids).defer("content_json", "created_at")
+    for document in documents.with_due_dates(rows).order_by("pk"):
+        issued[document.contract_id][document.pk] = document
+    return ((pk, list(postings[pk].values()), issued[pk]) for pk in contract_ids)
+
+
+def _movements(
+    postings: Iterable[Posting], issued: Mapping[int, Document], accounts: Mapping[str, Purpose]
+) -> tuple[list[Debt], list[Credit]]:
+    # What each cause adds to each account, with the first posting that does so.
     causes: dict[tuple[object, Purpose], tuple[Posting, int]] = {}
     for posting in postings:
-        sides = [
-            (side, sign) for side, sign in ((posting.debit, 1), (posting.credit, -1)) if side in _PURPOSES
-        ]
-        if len(sides) == 1:
-            [(account, sign)] = sides
-            key = _cause(posting), _PURPOSES[account]
+        if (posting.debit in accounts) != (posting.credit in accounts):
+            account, sign = (posting.debit, 1) if posting.debit in accounts else (posting.credit, -1)
+            key = _cause(posting), accounts[account]
             first, total = causes.get(key, (posting, 0))
             causes[key] = first, total + sign * posting.amount
 
@@ -45,6 +67,7 @@ def _replay(postings: Iterable[Posting], issued: dict[int, Document]) -> Allocat
     incoming = []
     for (_key, purpose), (posting, amount) in causes.items():
         document = issued[posting.document_id] if posting.document_id else None
+        credit = Credit(posting.posted_on, -amount, source=posting.pk)
         if amount > 0:
             debts.append(
                 Debt(
@@ -56,16 +79,14 @@ def _replay(postings: Iterable[Posting], issued: dict[int, Document]) -> Allocat
                     month=posting.month,
                 )
             )
-        elif document and posting.kind in _BILLING:
-            incoming.append(
-                Credit(posting.posted_on, _lower(debts, posting, purpose, -amount), source=posting.pk)
-            )
+        elif posting.kind in _BILLING:
+            incoming.append(credit._replace(amount=_lower(debts, posting, purpose, -amount)))
+        elif posting.kind == Posting.Kind.PAYMENT:
+            month = posting.month or (document.month if document else None)
+            incoming.append(credit._replace(document_id=posting.document_id, month=month))
         else:
-            incoming.append(Credit(posting.posted_on, -amount, source=posting.pk))
-    return allocate(debts, incoming)
-
-
-_BILLING = (Posting.Kind.SUPPLY, Posting.Kind.SET_OFF)
+            incoming.append(credit._replace(pays_advances=posting.debit != Account.EXPORT))
+    return debts, incoming
 
 
 def _cause(posting: Posting) -> object:
@@ -82,3 +103,27 @@ def _lower(debts: list[Debt], correction: Posting, purpose: Purpose, credit: int
             debts[position] = replace(debt, amount=debt.amount - taken)
             credit -= taken
     return credit
+
+
+def _advances(issued: Iterable[Document]) -> tuple[list[Debt], dict[Debt, date]]:
+    """Advances are requests, with no postings. A month's act replaces them, and so does a reissue."""
+    advances: list[Debt] = []
+    replacements: dict[Debt, date] = {}
+    for document in issued:
+        is_advance = document.kind == Document.Kind.ADVANCE
+        if document.kind == Document.Kind.ACT or (is_advance and document.corrects_id):
+            for earlier in advances:
+                if earlier.month == document.month:
+                    replacements.setdefault(earlier, document.issued_on)
+        if is_advance:
+            advances.append(
+                Debt(
+                    purpose=Purpose.ADVANCE,
+                    amount=document.total,
+                    arose_on=document.issued_on,
+                    due_on=documents.due_on(document) or document.issued_on,
+                    document=document,
+                    month=document.month,
+                )
+            )
+    return advances, replacements

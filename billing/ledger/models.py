@@ -8,11 +8,13 @@ from billing.documents.models import Document
 
 
 class Account(models.TextChoices):
-    """The first four are kept per contract: a debit there is what the consumer owes."""
+    """The first five are kept per contract: a debit there is what the consumer owes."""
 
     ENERGY = "energy", _("Consumer: energy")
     DISTRIBUTION = "distribution", _("Consumer: distribution")
     EXPORT = "export", _("Consumer: export")
+    #: Export or a refund that has gone into a payout register, and can no longer be used as credit.
+    PAYOUT = "payout", _("Consumer: being paid out")
     CHARGES = "charges", _("Consumer: late charges")
     SALES = "sales", _("Sales")
     VAT_OUT = "vat_out", _("VAT on sales")
@@ -21,6 +23,8 @@ class Account(models.TextChoices):
     INCOME_TAX = "income_tax", _("Income tax withheld")
     MILITARY_LEVY = "military_levy", _("Military levy withheld")
     OPENING = "opening", _("Opening balances")
+    SPECIAL_BANK = "special_bank", _("Bank: special-regime account")
+    CURRENT_BANK = "current_bank", _("Bank: current account")
 
 
 class Posting(AppendOnly):
@@ -33,6 +37,8 @@ class Posting(AppendOnly):
         WITHHOLDING = "withholding", _("Tax withheld")
         SET_OFF = "set_off", _("Set-off")
         TRANSFER = "transfer", _("Credit used")
+        PAYMENT = "payment", _("Payment")
+        REVERSAL = "reversal", _("Reversal")
 
     #: Names the cause, so that the same cause cannot be posted twice.
     key = models.CharField(max_length=100, unique=True)
@@ -45,9 +51,13 @@ class Posting(AppendOnly):
     #: Kopecks.
     amount = models.BigIntegerField(_("amount"))
     posted_on = models.DateField(_("date"))
+    #: For a payment, this and `document` are what it names.
     month = MonthField(_("month of supply"), null=True, blank=True)
     document = models.ForeignKey(
         Document, models.PROTECT, null=True, blank=True, related_name="postings", verbose_name=_("document")
+    )
+    reverses = models.OneToOneField(
+        "self", models.PROTECT, null=True, blank=True, related_name="reversal", verbose_name=_("reverses")
     )
     created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
 

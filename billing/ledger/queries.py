@@ -14,11 +14,12 @@ class Balance(NamedTuple):
     distribution: int = 0
     export: int = 0
     charges: int = 0
+    payout: int = 0
 
     @property
     def supply(self) -> int:
         """All but late charges, which are a debt of their own."""
-        return self.energy + self.distribution + self.export
+        return self.energy + self.distribution + self.export + self.payout
 
 
 def balances(contract_ids: Collection[int]) -> dict[int, Balance]:

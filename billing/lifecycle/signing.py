@@ -62,10 +62,10 @@ def _term(document: Document, rules: Rules) -> Term | None:
     """Every act is signed. An offer that sets a term for signing sets it for the month's invoices too."""
     if (terms := rules.terms(document)) is None:
         return Term(None, deems=False) if document.is_act else None
+    if document.kind == Kind.IMBALANCE_ACT and terms.imbalance:
+        return Term(terms.imbalance.sign_within_working_days, deems=False)
     if document.is_act or terms.documents.sign_within_working_days is not None:
         return Term(terms.documents.sign_within_working_days, terms.documents.deemed_signed)
-    if document.kind == Kind.COMPENSATION_INVOICE and terms.imbalance:
-        return Term(terms.imbalance.sign_within_working_days, deems=False)
     return None
 
 

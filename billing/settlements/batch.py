@@ -8,9 +8,11 @@ from datetime import date
 
 from django.db import transaction
 
+from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
 from billing.documents.headings import Headings
+from billing.ledger import debts
 from billing.ledger import queries as ledger
 from billing.market import queries as markets
 from billing.market.queries import MarketPins
@@ -41,14 +43,15 @@ class _Due:
     basis: Basis
     statement: Statement
     previous: Settlement | None
+    declared_wh: int
 
 
 def settle(batch: Batch) -> list[Outcome]:
     with nullcontext() if batch.dry_run else transaction.atomic():
-        rows = Contract.objects.filter(pk__in=batch.contract_ids).order_by("pk")
         if not batch.dry_run:
             # A second close of these contracts waits here, and then reads what the first one issued.
-            list(rows.select_for_update(no_key=True).values_list("pk"))
+            lock_contracts(batch.contract_ids)
+        rows = Contract.objects.filter(pk__in=batch.contract_ids).order_by("pk")
         contracts = list(rows.select_related("consumer").prefetch_related("sites", "offers"))
         book, pins = OfferBook(), markets.pins(batch.month)
         outcomes, due = _reckon(batch, contracts, book, pins)
@@ -85,7 +88,8 @@ def _reckon(
             statement = statements.of(result, month)
 
         if not (before and before.bills_the_same(statement)):
-            due.append(_Due(contract, basis, statement, previous))
+            declared_wh = sum(site.declared_wh or 0 for site in month.sites)
+            due.append(_Due(contract, basis, statement, previous, declared_wh))
             outcome = outcome._replace(
                 status=Status.CORRECTED if previous else Status.ISSUED,
                 supplied=sum(part.total for part in statement.supplied)
@@ -100,7 +104,8 @@ def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins)
     if not due:
         return
     headings, calendar = Headings(), markets.calendar()
-    balances = ledger.balances([each.contract.pk for each in due])
+    ids = [each.contract.pk for each in due]
+    balances, paid_ahead = ledger.balances(ids), debts.paid_ahead(ids)
     issues = []
     for each in sorted(due, key=lambda each: each.contract.account):
         contract, previous = each.contract, each.previous
@@ -109,6 +114,8 @@ def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins)
         version = book.by_id[described.periods[-1].version]
         eics = {site.eic for site in described.sites}
         on = max(batch.on, previous.issued_on) if previous else batch.on
+        balance, ahead = balances[contract.pk], paid_ahead[contract.pk]
+        prepaid = ahead[batch.month]
         issues.append(
             issuing.Issue(
                 contract=contract,
@@ -122,7 +129,9 @@ def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins)
                 basis=each.basis,
                 statement=each.statement,
                 previous=previous,
-                balance=balances[contract.pk],
+                balance=balance._replace(energy=balance.energy + ahead.total() - prepaid),
+                prepaid=prepaid,
+                declared_wh=each.declared_wh,
             )
         )
     issuing.store(issues, _market_version(batch.month, pins))

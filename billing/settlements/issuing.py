@@ -7,9 +7,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 from billing.contracts.models import Contract
-from billing.documents.content import ActContent, Heading, InvoiceContent, Reference
+from billing.documents.content import (
+    ActContent,
+    Heading,
+    ImbalanceActContent,
+    InvoiceContent,
+    MonthContent,
+    Reference,
+)
 from billing.documents.models import Document
 from billing.documents.numbering import Numbers
 from billing.ledger import operations as ledger
@@ -32,6 +40,17 @@ _KINDS = {
 }
 
 
+class Papers(NamedTuple):
+    act: Document
+    #: One for each part that the consumer owes something for.
+    invoices: dict[Invoice, Document]
+    imbalance_act: Document | None = None
+
+    @property
+    def documents(self) -> list[Document]:
+        return [each for each in (self.act, *self.invoices.values(), self.imbalance_act) if each]
+
+
 @dataclass(kw_only=True)
 class Issue:
     contract: Contract
@@ -44,8 +63,11 @@ class Issue:
     statement: Statement
     #: The revision that this one corrects.
     previous: Settlement | None
-    #: The contract's accounts before this issue.
+    #: The contract's accounts before this issue, without what is paid ahead for other months.
     balance: Balance
+    #: Paid on this month's advances. It is inside `balance`.
+    prepaid: int
+    declared_wh: int
 
     @property
     def revision(self) -> int:
@@ -99,8 +121,7 @@ class Issue:
             return min(self.invoice_dates.values(), default=None)
         return self.payout_date if balance else None
 
-    def documents(self, numbers: Numbers) -> tuple[Document, dict[Invoice, Document]]:
-        """The act, and an invoice for each part that the consumer owes something for."""
+    def documents(self, numbers: Numbers) -> Papers:
         now, before, change = self.statement, self.before, self.change
         corrected = self.previous.act if self.previous else None
         days = self.basis.sites or (self.previous.basis.sites if self.previous else ())
@@ -109,12 +130,10 @@ class Issue:
             "first_day": min(site.first for site in days),
             "last_day": max(site.last for site in days),
             "vat_percent": now.vat_percent,
-            "corrects": corrected and Reference(number=corrected.number, issued_on=corrected.issued_on),
+            "corrects": corrected and Reference.to(corrected),
         }
 
-        def document(
-            kind: Document.Kind, total: int, due_on: date | None, content: ActContent | InvoiceContent
-        ) -> Document:
+        def document(kind: Document.Kind, total: int, due_on: date | None, content: MonthContent) -> Document:
             return Document(
                 number=numbers.take(kind, self.on),
                 kind=kind,
@@ -151,20 +170,39 @@ class Issue:
 
         invoices = {}
         for invoice, earlier in self.standing.earlier(change.owed).items():
+            # Advances are shown on the energy invoice. What they leave over reaches the others as credit.
+            prepaid = self.prepaid if invoice is Invoice.ENERGY else 0
             content = InvoiceContent(
                 **common,
                 supplied=now.part(invoice),
-                act=Reference(number=act.number, issued_on=self.on),
+                act=Reference.to(act),
                 billed_before=before.part(invoice).total,
                 set_off=change.set_off[invoice],
-                earlier=earlier,
+                earlier=earlier + prepaid,
+                prepaid=prepaid,
                 to_pay=max(change.owed[invoice] + earlier, 0),
             )
             kind = Document.Kind.CORRECTING_INVOICE if corrected else _KINDS[invoice]
             invoices[invoice] = document(kind, change.owed[invoice], self.invoice_dates[invoice], content)
-        return act, invoices
 
-    def postings(self, act: Document, invoices: dict[Invoice, Document]) -> Iterator[Posting]:
+        compensation, billed = now.part(Invoice.COMPENSATION), before.part(Invoice.COMPENSATION).total
+        imbalance = self.terms.imbalance
+        if not imbalance or compensation.total == billed:
+            return Papers(act, invoices)
+        imbalance_content = ImbalanceActContent(
+            **common,
+            supplied=compensation,
+            billed_before=billed,
+            act=Reference.to(act),
+            declared_wh=self.declared_wh,
+            actual_wh=now.figures.import_wh,
+            tolerance_percent=imbalance.tolerance_percent,
+            sign_within_working_days=imbalance.sign_within_working_days,
+        )
+        added = compensation.total - billed
+        return Papers(act, invoices, document(Document.Kind.IMBALANCE_ACT, added, None, imbalance_content))
+
+    def postings(self, papers: Papers) -> Iterator[Posting]:
         """The documents must have been saved."""
         for name, kind, debit, credit, amount, invoice in self._moves():
             if amount:
@@ -177,7 +215,7 @@ class Issue:
                     amount=amount,
                     on=self.on,
                     month=self.month,
-                    document=invoices.get(invoice, act) if invoice else act,
+                    document=papers.invoices.get(invoice, papers.act) if invoice else papers.act,
                 )
 
     def _moves(self) -> Iterator[tuple[str, Posting.Kind, Account, Account, int, Invoice | None]]:
@@ -222,7 +260,7 @@ class Issue:
 def store(issues: Sequence[Issue], market: MarketVersion) -> None:
     """Number and save everything. The caller's transaction holds the contracts' locks."""
     with Numbers() as numbers:
-        issued = [(issue, *issue.documents(numbers)) for issue in issues]
-    Document.objects.bulk_create(each for _, act, invoices in issued for each in (act, *invoices.values()))
-    Settlement.objects.bulk_create(issue.settlement(act, market) for issue, act, _ in issued)
-    ledger.post(each for issue, act, invoices in issued for each in issue.postings(act, invoices))
+        issued = [(issue, issue.documents(numbers)) for issue in issues]
+    Document.objects.bulk_create(each for _, papers in issued for each in papers.documents)
+    Settlement.objects.bulk_create(issue.settlement(papers.act, market) for issue, papers in issued)
+    ledger.post(each for issue, papers in issued for each in issue.postings(papers))

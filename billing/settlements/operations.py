@@ -12,7 +12,7 @@ from billing.core.progress import Progress, silent
 from billing.settlements import queries
 from billing.settlements.batch import Batch, settle
 from billing.settlements.models import Hold, Release
-from billing.settlements.outcomes import CloseReport, Outcome
+from billing.settlements.outcomes import Outcome, RunReport
 from offers.hours import Month
 
 #: Contracts settled in one transaction.
@@ -43,7 +43,7 @@ def close_month(
     reread_contracts: bool = False,
     progress: Progress = silent,
     run: Runner = one_by_one,
-) -> CloseReport:
+) -> RunReport:
     """Settle `month` for every contract supplied in it, or for `accounts`, and issue documents dated `on`.
 
     Run again, it finishes what was held, corrects what changed and repeats nothing. An issued month keeps
@@ -55,12 +55,7 @@ def close_month(
             % {"on": formats.day(on), "first": formats.day((month + 1).first_day)}
         )
     contracts.supplier()
-    chosen = queries.contracts_to_close(month)
-    if accounts is not None:
-        chosen = chosen.filter(account__in=accounts)
-        if unknown := set(accounts) - set(chosen.values_list("account", flat=True)):
-            raise RefusedError(_("No supply in this month for: %s.") % ", ".join(sorted(unknown)))
-    ids = tuple(chosen.order_by("account").values_list("pk", flat=True))
+    ids = queries.chosen_ids(queries.contracts_to_close(month), accounts)
     batches = [
         Batch(
             month=month,
@@ -79,7 +74,7 @@ def close_month(
         progress(len(outcomes), len(ids))
     if not dry_run and accounts is None:
         Hold.objects.filter(month=month).exclude(contract__in=queries.contracts_to_close(month)).delete()
-    return CloseReport(month, dry_run, sorted(outcomes, key=lambda outcome: outcome.account))
+    return RunReport(month, dry_run, sorted(outcomes, key=lambda outcome: outcome.account))
 
 
 @transaction.atomic

@@ -1,4 +1,4 @@
-"""What a close reports. It is plain data, so that it can come back from a worker."""
+"""What a close, or a run of advances, reports. It is plain data, so that it can come back from a worker."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Status(StrEnum):
 
 
 class Outcome(NamedTuple):
-    """One contract's. The sums are the kopecks that this close added, so for a correction, differences."""
+    """One contract's. The sums are the kopecks that this run added, so for a correction, differences."""
 
     contract_id: int
     account: str
@@ -37,7 +37,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CloseReport:
+class RunReport:
     month: Month
     dry_run: bool
     #: In order of account number.

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -5,13 +6,11 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from billing.core import formats
-from billing.settlements.outcomes import CloseReport, Status
+from billing.settlements.outcomes import RunReport, Status
 from offers.hours import Month
+from portal.management import reports
 from portal.management.base import KabinetCommand, month_argument
 from portal.tasks import run_close
-
-#: Contracts named in each list. The exports have them all.
-LISTED = 50
 
 
 class Command(KabinetCommand):
@@ -40,30 +39,18 @@ class Command(KabinetCommand):
                 reread_contracts=options["reread_contracts"],
                 progress=progress,
             )
-        self._summarise(report)
-        corrected = report.having(Status.CORRECTED)
-        self._list(
-            _("Corrected, with the change in the balance:"),
-            [f"{each.account}: {formats.money(each.balance)}" for each in corrected],
-        )
-        self._list(_("Held:"), [f"{each.account}: {each.reason}" for each in report.having(Status.HELD)])
+        self.stdout.write("\n".join(_lines(report)))
 
-    def _summarise(self, report: CloseReport) -> None:
-        if report.dry_run:
-            self.stdout.write(_("Dry run: nothing is stored."))
-        if not report.outcomes:
-            self.stdout.write(_("No contract was supplied in %s.") % report.month)
-            return
-        counts = _("issued %(issued)s, corrected %(corrected)s, unchanged %(unchanged)s, held %(held)s")
-        counts %= {status.value: report.counts[status] for status in Status}
-        self.stdout.write(f"{report.month}: {counts}.")
-        self.stdout.write(
-            _("Import with VAT: UAH %(supplied)s. Export after taxes: UAH %(bought)s.")
-            % {"supplied": formats.money(report.supplied), "bought": formats.money(report.bought)}
-        )
 
-    def _list(self, title: str, lines: list[str]) -> None:
-        if lines:
-            self.stdout.write("\n  ".join([title, *lines[:LISTED]]))
-        if len(lines) > LISTED:
-            self.stdout.write("  " + _("and %s more") % (len(lines) - LISTED))
+def _lines(report: RunReport) -> Iterator[str]:
+    if report.dry_run:
+        yield _("Dry run: nothing is stored.")
+    if not report.outcomes:
+        yield _("No contract was supplied in %s.") % report.month
+        return
+    yield reports.counts(report)
+    sums = {"supplied": formats.money(report.supplied), "bought": formats.money(report.bought)}
+    yield _("Import with VAT: UAH %(supplied)s. Export after taxes: UAH %(bought)s.") % sums
+    changes = [f"{each.account}: {formats.money(each.balance)}" for each in report.having(Status.CORRECTED)]
+    yield from reports.listed(_("Corrected, with the change in the balance:"), changes)
+    yield from reports.held(report)

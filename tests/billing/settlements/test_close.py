@@ -103,6 +103,7 @@ def test_compensation_goes_on_its_own_invoice_where_the_offer_says_so():
         ("act", 1_572_000),
         ("invoice", 1_548_000),
         ("compensation_invoice", 24_000),
+        ("imbalance_act", 24_000),
     ]
     assert contract.documents.get(kind="compensation_invoice").content.to_pay == 24_000
 

@@ -80,7 +80,7 @@ def test_documents_balances_and_postings_are_exported(closed):
         (["close_month", "2026-13"], "“2026-13” is not a month"),
         (["close_month", "2026-03", "--on", "8.4.26"], "“8.4.26” is not a date"),
         (["close_month", "2026-03", "--on", "2026-03-31"], "The month is not over"),
-        (["close_month", "2026-03", "--account", "404"], "No supply in this month for: 404"),
+        (["close_month", "2026-03", "--account", "404"], "Nothing to bill in this month for: 404"),
         (["export_data", "everything"], "invalid choice: 'everything'"),
     ],
 )
@@ -113,3 +113,17 @@ def test_the_reference_month_matches_to_the_kopeck(shared):
     with (case / "expected-settlements.csv").open(encoding="utf-8") as file:
         expected = list(csv.DictReader(file))
     assert [{column: row[column] for column in expected[0]} for row in exported("settlements")] == expected
+
+
+@pytest.mark.shared
+def test_the_reference_advances_match_to_the_kopeck(shared):
+    case = shared / "cases" / "2026-03"
+    run("setup")
+    for kind in ("supplier", "contracts", "rates", "declared"):
+        run("import_data", kind, case / f"{kind}.csv")
+
+    assert "issued 5," in run("issue_advances", "2026-03", "--on", "2026-02-09")
+
+    with (case / "expected-advances.csv").open(encoding="utf-8") as file:
+        expected = list(csv.DictReader(file))
+    assert [{column: row[column] for column in expected[0]} for row in exported("documents")] == expected

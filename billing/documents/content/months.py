@@ -1,88 +1,13 @@
-"""What a document says, frozen at issue and stored as JSON. Money is in kopecks and energy in Wh.
-
-Stored content must stay readable: a new field needs a default, and none is renamed or removed.
-"""
+"""A settled month's invoices and acts."""
 
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
-
+from billing.documents.content.base import Content, Frozen, Reference
 from offers.pricing import Invoice, LineKind
-from offers.terms import ConsumerKind, ZoneName
+from offers.terms import ZoneName
 from offers.units import average_price
-
-
-class Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class SupplierDetails(Frozen):
-    name: str
-    tax_id: str
-    vat_number: str = ""
-    address: str
-    phone: str
-    email: str
-    website: str = ""
-    licence: str
-    energy_iban: str
-    current_iban: str
-    signer_position: str
-    signer_name: str
-    fuel_mix: str = ""
-    is_demo: bool = False
-
-
-class ConsumerDetails(Frozen):
-    name: str
-    kind: ConsumerKind
-    tax_id: str = ""
-    passport: str = ""
-    vat_payer: bool = False
-    address: str = ""
-    signer_position: str = ""
-    signer_name: str = ""
-    payout_iban: str = ""
-
-
-class ContractDetails(Frozen):
-    #: Also the contract's number.
-    account: str
-    starts_on: date
-    #: The agreed last day or, for a contract that renews, 31 December.
-    term_ends_on: date | None = None
-    #: Both zero: the contract does not renew itself.
-    renewal_notice_months: int = 0
-    renewal_notice_days: int = 0
-    leaving_days: int
-    quick_leaving_days: int | None = None
-    offer_name: str
-    offer_version: int
-
-
-class SiteDetails(Frozen):
-    eic: str
-    address: str
-    dso: str
-    dso_name: str = ""
-    fault_phone: str = ""
-    voltage_class: int
-
-
-class Heading(Frozen):
-    """What every document of a contract opens with."""
-
-    supplier: SupplierDetails
-    consumer: ConsumerDetails
-    contract: ContractDetails
-    sites: tuple[SiteDetails, ...] = ()
-
-
-class Reference(Frozen):
-    number: str
-    issued_on: date
 
 
 class Item(Frozen):
@@ -161,14 +86,12 @@ class Figures(Frozen):
     balance: int
 
 
-class MonthContent(Frozen):
-    format: Literal[1] = 1
-    heading: Heading
+class MonthContent(Content):
     #: The days of supply.
     first_day: date
     last_day: date
     vat_percent: Decimal
-    #: For a correction: the act that it corrects.
+    #: For a correction: the act, or the advance invoice, that it corrects.
     corrects: Reference | None = None
 
 
@@ -219,40 +142,14 @@ class ActContent(MonthContent):
     deemed_signed: bool = False
 
 
-class UnpaidItem(Frozen):
-    #: `None`: a debt that no invoice here charged, such as an opening balance.
-    invoice: Reference | None
-    #: The first day of its month of supply.
-    month: date | None
-    for_distribution: bool
-    due_on: date
-    amount: int
-    left: int
-    #: Inside `left`.
-    vat: int
+class ImbalanceActContent(MonthContent):
+    """Goes with a compensation invoice. `supplied` is the whole month's compensation as it now stands."""
 
-
-class DebtInvoiceContent(Frozen):
-    """What other documents have charged and is still unpaid."""
-
-    format: Literal[1] = 1
-    type: Literal["debt_invoice"] = "debt_invoice"
-    heading: Heading
-    items: tuple[UnpaidItem, ...]
-
-    @property
-    def to_pay(self) -> int:
-        return sum(item.left for item in self.items)
-
-    @property
-    def vat(self) -> int:
-        return sum(item.vat for item in self.items)
-
-
-Content = InvoiceContent | ActContent | DebtInvoiceContent
-
-_adapter: TypeAdapter[Content] = TypeAdapter(Annotated[Content, Field(discriminator="type")])
-
-
-def read_content(text: str) -> Content:
-    return _adapter.validate_json(text)
+    type: Literal["imbalance_act"] = "imbalance_act"
+    supplied: Supplied
+    billed_before: int = 0
+    act: Reference
+    declared_wh: int
+    actual_wh: int
+    tolerance_percent: Decimal
+    sign_within_working_days: int
