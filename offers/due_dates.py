@@ -19,7 +19,7 @@ def moved(day: date, payment: Payment, calendar: Calendar) -> date:
 
 def after_late_issue(issued_on: date, payment: Payment, calendar: Calendar) -> date:
     """When a correction, or a document that missed its fixed date, is due."""
-    return _counted(issued_on, payment.late_issue_working_days, payment, calendar)
+    return counted(issued_on, payment.late_issue_working_days, payment, calendar)
 
 
 def payment_due(
@@ -34,7 +34,7 @@ def payment_due(
     """When a sum for `month` is due. Receipt is the day of issue unless `received_on` is given."""
     dates = []
     if due.working_days is not None:
-        dates.append(_counted(received_on or issued_on, due.working_days, payment, calendar))
+        dates.append(counted(received_on or issued_on, due.working_days, payment, calendar))
     if due.day is not None:
         fixed = moved((month + 1).day(due.day), payment, calendar)
         if issued_on > fixed:
@@ -51,6 +51,6 @@ def handover_due(documents: Documents, *, month: Month, calendar: Calendar) -> d
     return calendar.forward(day) if documents.handover_moves_forward else day
 
 
-def _counted(start: date, working_days: int, payment: Payment, calendar: Calendar) -> date:
-    # Moving back may shorten the count, but never to before the day on which it began.
+def counted(start: date, working_days: int, payment: Payment, calendar: Calendar) -> date:
+    """A term in working days. Moving back may shorten it, but never to before the day on which it began."""
     return max(start, moved(calendar.after(start, working_days), payment, calendar))

@@ -96,7 +96,7 @@ class Charges(NamedTuple):
 
 
 def charges(overdue: Overdue, late: Late, rates: RateBook, *, on: date) -> Charges:
-    """As of a run `on` a day: what is unpaid then counts through the day before. Raises `MissingFigureError`."""
+    """What is unpaid `on` the day of the run counts through the day before. Raises `MissingFigureError`."""
     parts = [part if part.paid_on and part.paid_on <= on else Part(part.amount) for part in overdue.parts]
     parts = [part for part in parts if part.amount and (part.paid_on or on) > overdue.due_on]
     spared = DAY * (not late.payment_day_counts)
@@ -105,7 +105,9 @@ def charges(overdue: Overdue, late: Late, rates: RateBook, *, on: date) -> Charg
     def penalty_rate(day: date) -> DailyRate:
         rate = _yearly(rates.on(RateKey(RateKind.NBU_RATE), day) * late.nbu_multiple, day)
         caps = (late.daily_percent, HOUSEHOLD_DAILY_PERCENT if overdue.household else None)
-        return min([rate, *(DailyRate(cap, 1) for cap in caps if cap is not None)], key=lambda each: each.share)
+        return min(
+            [rate, *(DailyRate(cap, 1) for cap in caps if cap is not None)], key=lambda each: each.share
+        )
 
     penalty_rows = tuple(_rows(overdue, ends, penalty_rate))
     interest_rows: tuple[DaysRow, ...] = ()
@@ -159,4 +161,6 @@ def _inflation(overdue: Overdue, debt: int, paid_on: date, rates: RateBook) -> I
         return None
     per_mille = rounded(product * 1000)
     amount = max(rounded(Fraction(debt * (per_mille - 1000), 1000)), 0)
-    return InflationRow(counted[0].first_day, counted[-1].last_day, debt, Decimal(per_mille).scaleb(-1), amount)
+    return InflationRow(
+        counted[0].first_day, counted[-1].last_day, debt, Decimal(per_mille).scaleb(-1), amount
+    )

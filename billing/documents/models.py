@@ -36,6 +36,11 @@ class Document(AppendOnly):
         DEBT_INVOICE = "debt_invoice", _("Invoice for the current debt")
         ADVANCE = "advance", _("Advance invoice")
         IMBALANCE_ACT = "imbalance_act", _("Imbalance act")
+        LATE_CHARGES = "late_charges", _("Invoice for late charges")
+        LATE_CHARGES_CREDIT = "late_charges_credit", _("Reduction of late charges")
+        FINE = "fine", _("Invoice for a fine or damages")
+        RECONCILIATION = "reconciliation", _("Reconciliation act")
+        WARNING = "warning", _("Disconnection warning")
 
     ACTS = (Kind.ACT, Kind.CORRECTING_ACT, Kind.IMBALANCE_ACT)
 

@@ -18,6 +18,11 @@ SERIES = {
     Document.Kind.CORRECTING_ACT: "AK",
     Document.Kind.ADVANCE: "RP",
     Document.Kind.IMBALANCE_ACT: "AN",
+    Document.Kind.LATE_CHARGES: "RS",
+    Document.Kind.LATE_CHARGES_CREDIT: "SK",
+    Document.Kind.FINE: "RH",
+    Document.Kind.RECONCILIATION: "AZ",
+    Document.Kind.WARNING: "P",
 }
 
 

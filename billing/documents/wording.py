@@ -21,6 +21,11 @@ TITLES: dict[str, str] = {
     Document.Kind.CORRECTING_ACT: "Коригувальний акт купівлі-продажу електричної енергії",
     Document.Kind.ADVANCE: "Рахунок на попередню оплату",
     Document.Kind.IMBALANCE_ACT: "Акт врегулювання небалансів",
+    Document.Kind.LATE_CHARGES: "Рахунок на оплату пені та інших нарахувань",
+    Document.Kind.LATE_CHARGES_CREDIT: "Перерахунок пені та інших нарахувань",
+    Document.Kind.FINE: "Рахунок на оплату штрафу або збитків",
+    Document.Kind.RECONCILIATION: "Акт звіряння розрахунків",
+    Document.Kind.WARNING: "Попередження про припинення постачання",
 }
 
 LINES = {
@@ -120,3 +125,8 @@ def payment_purpose(invoice: InvoiceContent | AdvanceContent, number: str) -> st
         f"{subject} за {invoice.first_day:%m.%Y}, рахунок {number}, "
         f"о/р {invoice.heading.contract.account}, у т. ч. ПДВ {percent}% {vat} грн"
     )
+
+
+def charges_purpose(invoice: Document) -> str:
+    subject = "Штраф або збитки" if invoice.kind == Document.Kind.FINE else "Пеня та інші нарахування"
+    return f"{subject}, рахунок {invoice.number}, о/р {invoice.content.heading.contract.account}, без ПДВ"

@@ -22,5 +22,6 @@ EXPORTS = {
     "settlements": Export(tables.SETTLEMENTS, tables.settlements),
     "documents": Export(tables.DOCUMENTS, tables.documents),
     "balances": Export(tables.BALANCES, tables.balances, by_month=False),
+    "charges": Export(tables.CHARGES, tables.charges, by_month=False),
     "postings": Export(tables.POSTINGS, tables.postings),
 }

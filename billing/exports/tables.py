@@ -3,8 +3,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, QuerySet, Sum
 
+from billing.charges.models import LateCharge
 from billing.contracts.models import Contract
 from billing.documents.models import Document
 from billing.ledger import queries as ledger
@@ -31,6 +32,7 @@ SETTLEMENTS = (
 )
 DOCUMENTS = ("number", "kind", "account", "month", "issued_on", "due_on", "total", "corrects")
 BALANCES = ("account", "balance", "charges")
+CHARGES = ("account", "document", "penalty", "interest", "inflation")
 POSTINGS = ("posted_on", "account", "month", "kind", "debit", "credit", "amount", "document")
 
 
@@ -104,3 +106,12 @@ def postings(month: Month | None) -> Iterator[Row]:
     )
     for *facts, amount, number in _of(Posting.objects.order_by("pk"), month).values_list(*fields).iterator():
         yield (*facts, hryvnias(amount), number)
+
+
+def charges(month: Month | None) -> Iterator[Row]:
+    """In order of issue. A reduction has negative figures."""
+    by_document = LateCharge.objects.values_list(
+        "document__contract__account", "document__number", "document"
+    )
+    for account, number, _pk, *sums in by_document.annotate(*map(Sum, CHARGES[2:])).order_by("document"):
+        yield account, number, *map(hryvnias, sums)

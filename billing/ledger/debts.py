@@ -29,6 +29,12 @@ def supply_debts_of(contract_ids: Collection[int]) -> dict[int, Allocation]:
     return allocations
 
 
+def charge_debts(contract_id: int) -> Allocation:
+    """For late charges and fines."""
+    [(_pk, postings, issued)] = _histories([contract_id])
+    return allocate(*_movements(postings, issued, {Account.CHARGES: Purpose.CHARGES}))
+
+
 def paid_ahead(contract_ids: Collection[int]) -> dict[int, Counter[Month | None]]:
     """`Allocation.paid_ahead` of each contract. Those never asked for an advance are not replayed."""
     asked = Document.objects.filter(contract__in=contract_ids, kind=Document.Kind.ADVANCE)
@@ -71,7 +77,7 @@ def _movements(
         if amount > 0:
             debts.append(
                 Debt(
-                    purpose=purpose,
+                    purpose=Purpose.REFUND if posting.kind == Posting.Kind.REFUND else purpose,
                     amount=amount,
                     arose_on=posting.posted_on,
                     due_on=(document and documents.due_on(document)) or posting.posted_on,

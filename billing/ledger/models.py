@@ -23,6 +23,8 @@ class Account(models.TextChoices):
     INCOME_TAX = "income_tax", _("Income tax withheld")
     MILITARY_LEVY = "military_levy", _("Military levy withheld")
     OPENING = "opening", _("Opening balances")
+    CHARGES_INCOME = "charges_income", _("Income from late charges and fines")
+    QUALITY = "quality", _("Quality compensation granted")
     SPECIAL_BANK = "special_bank", _("Bank: special-regime account")
     CURRENT_BANK = "current_bank", _("Bank: current account")
 
@@ -38,6 +40,12 @@ class Posting(AppendOnly):
         SET_OFF = "set_off", _("Set-off")
         TRANSFER = "transfer", _("Credit used")
         PAYMENT = "payment", _("Payment")
+        CHARGE = "charge", _("Late charge or fine")
+        COMPENSATION = "compensation", _("Quality compensation")
+        #: From export or credit into a payout register, and then from there out of the bank.
+        PAYOUT = "payout", _("Export set aside for payout")
+        REFUND = "refund", _("Overpayment set aside for refund")
+        PAID_OUT = "paid_out", _("Paid to the consumer")
         REVERSAL = "reversal", _("Reversal")
 
     #: Names the cause, so that the same cause cannot be posted twice.

@@ -15,6 +15,8 @@ from billing.ledger.models import Account, Posting
 from billing.ledger.operations import post, posting
 from offers.hours import Month
 
+_CHARGES = (Document.Kind.LATE_CHARGES, Document.Kind.FINE)
+
 
 class AlreadyReversedError(RefusedError):
     pass
@@ -33,29 +35,41 @@ def receive(
 ) -> list[Posting]:
     """Post kopecks that reached `bank` on a day, naming an invoice, a month or neither.
 
-    `key` names the payment: with the same key again, the first call's postings are returned.
+    Money on the current account pays late charges and fines first, unless it names an invoice for energy.
+    Money on the special-regime account never pays them. `key` names the payment: with the same key again,
+    the first call's postings are returned.
     """
     if amount <= 0:
         raise RefusedError(_("A payment must be more than zero."))
     if document and document.contract_id != contract_id:
         raise RefusedError(_("%s is another contract’s document.") % document.number)
     lock_contracts([contract_id])
-    if posted := list(Posting.objects.filter(key=f"payment:{key}")):
+    keys = {Account.CHARGES: f"payment:{key}:charges", Account.ENERGY: f"payment:{key}"}
+    if posted := list(Posting.objects.filter(key__in=keys.values()).order_by("pk")):
         return posted
-    payment = posting(
-        key=f"payment:{key}",
-        kind=Posting.Kind.PAYMENT,
-        contract_id=contract_id,
-        debit=bank,
-        credit=Account.ENERGY,
-        amount=amount,
-        on=on,
-        month=month,
-        document=document,
-    )
-    post([payment])
-    _keep_distribution_apart([contract_id], key=payment.key, on=on)
-    return [payment]
+
+    for_charges = 0
+    if bank is Account.CURRENT_BANK and (document is None or document.kind in _CHARGES):
+        for_charges = min(amount, max(queries.balance(contract_id).charges, 0))
+    shares = {Account.CHARGES: for_charges, Account.ENERGY: amount - for_charges}
+    postings = [
+        posting(
+            key=keys[account],
+            kind=Posting.Kind.PAYMENT,
+            contract_id=contract_id,
+            debit=bank,
+            credit=account,
+            amount=share,
+            on=on,
+            month=month,
+            document=document,
+        )
+        for account, share in shares.items()
+        if share
+    ]
+    post(postings)
+    _keep_distribution_apart([contract_id], key=keys[Account.ENERGY], on=on)
+    return postings
 
 
 @transaction.atomic

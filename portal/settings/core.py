@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "billing.documents",
     "billing.ledger",
     "billing.settlements",
+    "billing.charges",
     "billing.lifecycle",
     "billing.applications",
     "billing.planning",

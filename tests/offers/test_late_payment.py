@@ -25,7 +25,9 @@ def charged(offer, *parts, due_on=DUE, on=date(2030, 1, 1), rates=None, **facts)
 def test_a_published_claim_for_the_penalty_is_reproduced():
     rates = book(nbu=[(date(2016, 6, 24), 16.5), (date(2016, 7, 29), 15.5)])
 
-    rows = charged("okko-4", (23_000_000, date(2016, 9, 15)), due_on=date(2016, 6, 23), rates=rates).penalty_rows
+    rows = charged(
+        "okko-4", (23_000_000, date(2016, 9, 15)), due_on=date(2016, 6, 23), rates=rates
+    ).penalty_rows
 
     assert [(row.days, row.amount) for row in rows] == [(35, 725_820), (49, 954_563)]
 
@@ -76,7 +78,9 @@ def test_a_households_penalty_is_capped_by_the_day_and_in_all_but_not_its_intere
 def test_exempt_days_and_months_are_left_out():
     exempt = [(date(2026, 4, 18), date(2026, 6, 10))]
 
-    result = charged("mek-100", (100_000, date(2026, 6, 16)), exemptions=exempt, rates=book(cpi=["110", "110", "101"]))
+    result = charged(
+        "mek-100", (100_000, date(2026, 6, 16)), exemptions=exempt, rates=book(cpi=["110", "110", "101"])
+    )
 
     assert [row.days for row in result.penalty_rows] == [row.days for row in result.interest_rows] == [2, 6]
     assert result.sums.inflation == 1_000
@@ -99,7 +103,9 @@ def test_an_advance_bears_the_penalty_alone():
     ],
 )
 def test_inflation_counts_the_months_in_whose_middle_the_debt_stood(due_on, paid_on, percent):
-    [row] = charged("vimk-8", (100_000, paid_on), due_on=due_on, rates=book(cpi=["101.4", "100.9", "99.9"])).inflation_rows
+    [row] = charged(
+        "vimk-8", (100_000, paid_on), due_on=due_on, rates=book(cpi=["101.4", "100.9", "99.9"])
+    ).inflation_rows
 
     assert (row.percent, row.amount) == (Decimal(percent), (Decimal(percent) - 100) * 1000)
 

@@ -4,15 +4,28 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('documents', '0003_answers_and_debt_invoice'),
+        ("documents", "0003_answers_and_debt_invoice"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='document',
-            name='kind',
-            field=models.CharField(choices=[('invoice', 'Invoice'), ('distribution_invoice', 'Invoice for distribution'), ('compensation_invoice', 'Invoice for imbalance compensation'), ('act', 'Act of sale'), ('correcting_invoice', 'Correcting invoice'), ('correcting_act', 'Correcting act'), ('debt_invoice', 'Invoice for the current debt'), ('advance', 'Advance invoice'), ('imbalance_act', 'Imbalance act')], max_length=24, verbose_name='kind'),
+            model_name="document",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("invoice", "Invoice"),
+                    ("distribution_invoice", "Invoice for distribution"),
+                    ("compensation_invoice", "Invoice for imbalance compensation"),
+                    ("act", "Act of sale"),
+                    ("correcting_invoice", "Correcting invoice"),
+                    ("correcting_act", "Correcting act"),
+                    ("debt_invoice", "Invoice for the current debt"),
+                    ("advance", "Advance invoice"),
+                    ("imbalance_act", "Imbalance act"),
+                ],
+                max_length=24,
+                verbose_name="kind",
+            ),
         ),
     ]

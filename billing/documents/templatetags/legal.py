@@ -12,7 +12,13 @@ from offers.units import average_price
 
 register = template.Library()
 
-for _word in (wording.sum_in_words, wording.vat_to_pay, wording.payment_purpose, wording.debt_purpose):
+for _word in (
+    wording.sum_in_words,
+    wording.vat_to_pay,
+    wording.payment_purpose,
+    wording.charges_purpose,
+    wording.debt_purpose,
+):
     register.filter(_word.__name__, _word)
 register.filter("per", average_price)
 register.filter("has_any", lambda values: any(values))

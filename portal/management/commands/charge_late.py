@@ -1,0 +1,34 @@
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+
+from billing.charges.late import charge_late
+from billing.core import formats
+from billing.settlements.outcomes import Status
+from portal.management import reports
+from portal.management.base import KabinetCommand
+
+
+class Command(KabinetCommand):
+    help = "Invoice the penalty, interest and inflation that have accrued and are not invoiced yet."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        self.add_business_date(parser)
+        parser.add_argument("--dry-run", action="store_true", help="report the sums, and store nothing")
+        parser.add_argument("--account", action="append", help="charge only this account; may be repeated")
+
+    def handle(self, *args: Any, on: date, **options: Any) -> None:
+        with self.progress(_("Charging for late payment")) as progress:
+            report = charge_late(
+                on=on, accounts=options["account"], dry_run=options["dry_run"], progress=progress
+            )
+        if report.dry_run:
+            self.stdout.write(_("Dry run: nothing is stored."))
+        summary = _("Invoices for late charges: %(issued)s. Credits: %(credited)s. In all: UAH %(sum)s.") % {
+            "issued": report.counts[Status.ISSUED],
+            "credited": report.counts[Status.CORRECTED],
+            "sum": formats.money(report.supplied),
+        }
+        self.stdout.write("\n".join([summary, *reports.held(report)]))
