@@ -3,15 +3,17 @@
 import logging
 import time
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.conf import settings
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError
 from pydantic import TypeAdapter
 from redis import RedisError
 
+from billing.core import formats
 from billing.core.errors import RefusedError
 from billing.settlements import operations
 from billing.settlements.batch import Batch, settle
@@ -34,6 +36,9 @@ def settle_batch(batch: dict[str, Any]) -> list[Any]:
 
 def run_close(month: Month, *, on: date, **options: Any) -> RunReport:
     """`close_month`, with its batches run as tasks. Returns when all have ended."""
+    # Issued documents cannot be dated anew, and their corrections cannot be dated before them.
+    if on > max(timezone.localdate(), month.last_day) + timedelta(days=366):
+        raise RefusedError(_("%s is more than a year ahead. Check the year.") % formats.day(on))
     return operations.close_month(month, on=on, run=_as_tasks, **options)
 
 

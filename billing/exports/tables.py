@@ -12,6 +12,7 @@ from billing.ledger import queries as ledger
 from billing.ledger.models import Posting
 from billing.settlements import queries as settled
 from billing.settlements import reasons
+from billing.settlements.models import Hold
 from offers.hours import Month
 from offers.units import hryvnias, kilo
 
@@ -45,12 +46,14 @@ def settlements(month: Month | None) -> Iterator[Row]:
     order = ("month", "contract__account")
     issued = _of(settled.settlements(), month).select_related("contract").defer("basis_json").order_by(*order)
     held = _of(settled.unsettled_holds(), month).order_by(*order).values_list(*order, "causes_json")
+    stale = _of(Hold.objects.exclude(pk__in=settled.unsettled_holds()), month)
+    outdated = {(hold.contract_id, hold.month): hold.reason for hold in stale}
     issued_rows = (
         (
             each.contract.account,
             each.month,
             "issued",
-            "",
+            outdated.get((each.contract_id, each.month), ""),
             kilo(each.import_wh),
             kilo(each.export_wh),
             *(hryvnias(getattr(each, column)) for column in _MONEY),

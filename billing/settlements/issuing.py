@@ -240,8 +240,9 @@ class Issue:
     def settlement(self, act: Document, market: MarketVersion) -> Settlement:
         figures = self.statement.figures
         due_on = self._date_for(figures.balance)
-        if self.previous and not due_on and figures.balance * self.previous.balance > 0:
-            due_on = self.previous.due_on
+        if self.previous and figures.balance * self.previous.balance > 0:
+            # A correction never brings forward the date for the month as a whole.
+            due_on = max(filter(None, (due_on, self.previous.due_on)), default=None)
         return Settlement(
             contract_id=self.contract.pk,
             month=self.month,

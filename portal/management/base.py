@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy
 from rich import progress as bars
 from rich.console import Console
 
+from billing.core import formats
 from billing.core.errors import RefusedError
 from billing.core.progress import Progress
 from offers.hours import Month
@@ -82,6 +83,8 @@ class KabinetCommand(BaseCommand):
         )
 
     def execute(self, *args: Any, **options: Any) -> Any:
+        if (on := options.get("on")) and on > timezone.localdate():
+            self.stderr.write(_("Note: %s is in the future.") % formats.day(on))
         try:
             if self.needs_setup:
                 executor = MigrationExecutor(connection)

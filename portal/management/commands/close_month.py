@@ -50,7 +50,10 @@ def _lines(report: RunReport) -> Iterator[str]:
         return
     yield reports.counts(report)
     sums = {"supplied": formats.money(report.supplied), "bought": formats.money(report.bought)}
-    yield _("Import with VAT: UAH %(supplied)s. Export after taxes: UAH %(bought)s.") % sums
+    yield (
+        _("This run adds UAH %(supplied)s of import with VAT, and UAH %(bought)s of export after taxes.")
+        % sums
+    )
     changes = [f"{each.account}: {formats.money(each.balance)}" for each in report.having(Status.CORRECTED)]
     yield from reports.listed(_("Corrected, with the change in the balance:"), changes)
     yield from reports.held(report)

@@ -125,3 +125,10 @@ class TestAnyRunOfCorrections(TestCase):
         for invoice in (each for each in documents if each.content.type == "invoice"):
             content = invoice.content
             assert 0 < invoice.total == content.supplied.total - content.billed_before - content.set_off
+
+
+def test_an_early_correction_does_not_bring_the_months_date_forward():
+    contract = make.contract()
+    make.settled(contract, on=date(2026, 4, 2))
+
+    assert make.settled(contract, taken=2000, on=date(2026, 4, 3)).due_on == date(2026, 4, 15)

@@ -4,6 +4,7 @@ import io
 import pytest
 from django.core.management import CommandError, call_command
 
+from billing.contracts.models import Contract
 from tests import builders as make
 from tests.builders import at_noon
 
@@ -32,7 +33,7 @@ def closed():
 def test_a_close_reports_its_counts_sums_and_held_contracts(closed):
     assert closed.splitlines()[:3] == [
         "2026-03: issued 2, corrected 0, unchanged 0, held 1.",
-        "Import with VAT: UAH 6,954.48. Export after taxes: UAH 1,193.50.",
+        "This run adds UAH 6,954.48 of import with VAT, and UAH 1,193.50 of export after taxes.",
         "Held:",
     ]
     assert closed.splitlines()[3].startswith(f"  2: {make.eic(200)} has no meter data")
@@ -81,6 +82,7 @@ def test_documents_balances_and_postings_are_exported(closed):
         (["close_month", "2026-03", "--on", "8.4.26"], "“8.4.26” is not a date"),
         (["close_month", "2026-03", "--on", "2026-03-31"], "The month is not over"),
         (["close_month", "2026-03", "--account", "404"], "Nothing to bill in this month for: 404"),
+        (["close_month", "2026-03", "--on", "2162-04-08"], "more than a year ahead"),
         (["export_data", "everything"], "invalid choice: 'everything'"),
     ],
 )
@@ -127,3 +129,14 @@ def test_the_reference_advances_match_to_the_kopeck(shared):
     with (case / "expected-advances.csv").open(encoding="utf-8") as file:
         expected = list(csv.DictReader(file))
     assert [{column: row[column] for column in expected[0]} for row in exported("documents")] == expected
+
+
+def test_a_bill_whose_correction_is_held_is_exported_with_the_reason(closed):
+    make.prices(make.MARCH, 0)
+    make.meter(Contract.objects.get(account="3"), given=at_noon(5000))
+    run("close_month", "2026-03")
+
+    row = exported("settlements")[2]
+
+    assert (row["status"], row["balance"]) == ("issued", "6954.48")
+    assert row["reason"] == "the month’s export has a negative value"
