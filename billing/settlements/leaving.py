@@ -1,5 +1,6 @@
 """The forecast invoice that some offers have a consumer pay before leaving."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from django.db import transaction
@@ -21,30 +22,27 @@ from offers.units import WH_PER_MWH, round_half_up
 DAYS_AHEAD = 7
 
 
-def issue_forecast_invoices(*, on: date) -> list[Document]:
-    """Invoice the last days of contracts that end soon, and withdraw the invoice of one that no longer does.
+def issue_forecast_invoices(due: Mapping[int, date], *, on: date) -> list[Document]:
+    """Invoice the last days of the contracts in `due`, by id, and withdraw one whose last day has moved.
 
     The forecast is the last settled month's daily import at its average price. Nothing is asked of a consumer
     whom that month left owing nothing.
     """
     book = OfferBook()
-    notice = max(
-        (each.terms.lifecycle.final_payment_days_before_end or 0 for each in book.by_id.values()), default=0
-    )
-    ending = Contract.objects.filter(ends_on__range=(on, on + (notice + DAYS_AHEAD) * DAY))
-    wanted = {(pk, Month.of(ends_on)) for pk, ends_on in ending.values_list("pk", "ends_on") if ends_on}
+    ending = Contract.objects.filter(pk__in=due).values_list("pk", "ends_on")
+    wanted = {(pk, Month.of(ends_on)) for pk, ends_on in ending if ends_on}
     settled = Settlement.objects.filter(contract=OuterRef("contract"), month=OuterRef("month"))
     waiting = Document.objects.filter(~Exists(settled), kind=Document.Kind.ADVANCE, month__gte=Month.of(on))
     forecasts = waiting.filter(content_json__contains='"is_declared":false').values_list("contract", "month")
     return [
         document
         for contract_id, month in sorted({*wanted, *forecasts})
-        for document in _review(contract_id, month, book, on)
+        for document in _review(contract_id, month, due.get(contract_id), book, on)
     ]
 
 
 @transaction.atomic
-def _review(contract_id: int, month: Month, book: OfferBook, on: date) -> list[Document]:
+def _review(contract_id: int, month: Month, due_on: date | None, book: OfferBook, on: date) -> list[Document]:
     lock_contracts([contract_id])
     contract = Contract.objects.get(pk=contract_id)
     previous = advance_invoices.last_issued([contract], month).get(contract_id)
@@ -57,11 +55,9 @@ def _review(contract_id: int, month: Month, book: OfferBook, on: date) -> list[D
         return []
 
     calendar, terms = markets.calendar(), version.terms
-    due_on, value = on, None
-    if ends_on and (days := terms.lifecycle.final_payment_days_before_end) is not None and not terms.advance:
-        due_on = due_dates.moved(ends_on - days * DAY, terms.payment, calendar)
-        if on >= due_on - DAYS_AHEAD * DAY:
-            value = _forecast(contract, (ends_on - max(month.first_day, contract.starts_on)).days + 1)
+    value = None
+    if ends_on and due_on and not terms.advance and on >= due_on - DAYS_AHEAD * DAY:
+        value = _forecast(contract, (ends_on - max(month.first_day, contract.starts_on)).days + 1)
     if value is None and previous and invoiced_until:
         value = advances.AdvanceSum((), 0, 0, content_of(previous).vat_percent)
     if value is None:
@@ -73,7 +69,7 @@ def _review(contract_id: int, month: Month, book: OfferBook, on: date) -> list[D
         sites=list(contract.sites.all()),
         value=value,
         issued_on=on,
-        due_on=due_on if due_on >= on else due_dates.after_late_issue(on, terms.payment, calendar),
+        due_on=due_on if due_on and due_on >= on else due_dates.after_late_issue(on, terms.payment, calendar),
         declared=None,
         previous=previous,
     )

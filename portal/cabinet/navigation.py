@@ -1,4 +1,4 @@
-"""The cabinet's sections. A phone's bar has room for five, the profile included."""
+"""The cabinet's sections. A phone's bar has room for five, so there the last leads to a list of the rest."""
 
 from typing import NamedTuple
 
@@ -21,22 +21,29 @@ class Link(NamedTuple):
     url: str
 
 
-CONTRACT_SECTIONS = [
+MAIN = [
     Section("home", _("Overview"), "home"),
     Section("months", _("Months"), "calendar"),
     Section("documents", _("Documents"), "document"),
+    Section("contract", _("Contract"), "pen"),
 ]
+FURTHER = [
+    Section("compare", _("Compare offers"), "scale"),
+    Section("team", _("Team"), "people"),
+]
+MORE = Section("more", _("More"), "layers")
 CONTRACTS = Section("index", _("Contracts"), "layers")
+APPLICATIONS = Section("applications", _("Applications"), "plus")
 PROFILE = Section("profile", _("Profile"), "person")
 
 
-def links(contract: Contract | None) -> list[Link]:
-    """The sections of a contract or, with none chosen, the way to choose one."""
+def links(contract: Contract | None) -> tuple[list[Link], list[Link]]:
+    """Those that a phone's bar shows, and the rest. With no contract chosen, the way to choose one."""
+    own = [Link(APPLICATIONS, reverse("joining:list")), Link(PROFILE, reverse("profile"))]
     if contract is None:
-        first = [Link(CONTRACTS, reverse("cabinet:index"))]
-    else:
-        first = [
-            Link(section, reverse(f"cabinet:{section.name}", args=[contract.account]))
-            for section in CONTRACT_SECTIONS
-        ]
-    return [*first, Link(PROFILE, reverse("profile"))]
+        return [Link(CONTRACTS, reverse("cabinet:index")), *own], []
+    return [link(each, contract) for each in MAIN], [*(link(each, contract) for each in FURTHER), *own]
+
+
+def link(section: Section, contract: Contract) -> Link:
+    return Link(section, reverse(f"cabinet:{section.name}", args=[contract.account]))

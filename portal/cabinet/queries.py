@@ -16,20 +16,16 @@ from offers.hours import Month
 
 
 class Standing(NamedTuple):
-    """Kopecks that each side owes. Both can owe at once only where there is no set-off."""
+    """Kopecks that each side owes. Both owe at once where there is no set-off, or an advance is due."""
 
     to_pay: int
     to_receive: int
     charges: int
 
 
-def standing(contract: Contract, balance: Balance) -> Standing:
-    parts = [balance.supply] if contract.set_off else [balance.supply - balance.export, balance.export]
-    return Standing(
-        to_pay=sum(part for part in parts if part > 0),
-        to_receive=-sum(part for part in parts if part < 0),
-        charges=balance.charges,
-    )
+def standing(balance: Balance, debts: Allocation) -> Standing:
+    """An advance that is asked for is to pay, and one that is paid is not to receive."""
+    return Standing(debts.to_pay, debts.credit - balance.export - balance.payout, balance.charges)
 
 
 class Due(NamedTuple):

@@ -6,7 +6,7 @@ Each step adds only what is absent, so a later run catches up and keeps whatever
 from datetime import date
 
 from billing.core.progress import Progress, silent
-from portal.demo import closing, guard, logins, market, metering, parties
+from portal.demo import applications, closing, guard, logins, market, metering, parties, requests
 from portal.installation import set_up
 
 
@@ -21,4 +21,6 @@ def prepare(*, today: date, progress: Progress = silent) -> list[logins.Login]:
     market.generate(first, today=today)
     metering.generate(first, today=today)
     closing.close_months(first, today=today, progress=progress)
+    requests.generate(today=today)
+    applications.generate(today=today)
     return logins.renew()

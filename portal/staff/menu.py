@@ -26,6 +26,14 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         ],
     ),
     (
+        _("From consumers"),
+        [
+            ("applications.Application", "assignment"),
+            ("lifecycle.Request", "forum"),
+            ("lifecycle.Event", "timeline"),
+        ],
+    ),
+    (
         _("Documents and money"),
         [
             ("settlements.Settlement", "calculate"),

@@ -15,7 +15,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 from billing.contracts.models import Membership
 
 _ACTIONS = {"view": _("viewing"), "add": _("adding"), "change": _("changing"), "delete": _("deleting")}
-_OPERATIONS = {"add_settlement": _("closing a month")}
+_OPERATIONS = {"add_settlement": _("closing a month"), "change_request": _("answering")}
 
 
 class PermissionsField(forms.ModelMultipleChoiceField[Permission]):

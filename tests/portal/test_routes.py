@@ -95,6 +95,7 @@ TABLE = {
     "joining:signed_pdf": Row(APPLICANT, "application"),
     "joining:withdraw": Row(APPLICANT, "application", POST_ONLY),
     "cabinet:index": Row(LOGIN),
+    "cabinet:more": Row(VIEWER),
     "cabinet:home": Row(VIEWER),
     "cabinet:months": Row(VIEWER),
     "cabinet:month": Row(VIEWER),

@@ -1,16 +1,13 @@
 """Sentences on deadlines, and on missing them."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from billing.contracts.plain_words import spans
 from billing.core import formats
+from offers.late_payment import HOUSEHOLD_DAILY_PERCENT
 from offers.terms import ConsumerKind, Criteria, Documents, Due, Late, Payment, Volumes
-
-#: Law 2189-VIII, article 26.
-HOUSEHOLD_DAILY_PERCENT = Decimal("0.01")
 
 
 def payment(terms: Payment) -> Iterator[str]:

@@ -14,8 +14,12 @@ def cabinet_navigation(context: template.Context, current: str) -> dict[str, Any
     """The sections of the page's contract, or of the login's only one, with `current` marked."""
     own = [membership.contract for membership in access.memberships(context["user"].pk)[:2]]
     contract = context.get("contract") or (own[0] if len(own) == 1 else None)
+    links, further = navigation.links(contract)
     return {
-        "links": navigation.links(contract),
+        "links": links,
+        "further": further,
+        "more": contract and navigation.link(navigation.MORE, contract),
+        "is_further": current not in [link.section.name for link in links],
         "current": current,
         "contract": contract,
         "has_others": len(own) > 1,

@@ -11,13 +11,13 @@ from django.views.decorators.cache import never_cache
 from billing.contracts import access
 from billing.contracts.models import Membership
 from billing.contracts.queries import OfferBook
-from billing.ledger.debts import supply_debts
+from billing.ledger.debts import supply_debts, supply_debts_of
 from billing.ledger.queries import balance, balances
 from billing.lifecycle import signing
 from billing.settlements.estimating import estimate
 from billing.settlements.outlook import follows_market
 from portal.accounts import addresses
-from portal.cabinet import queries
+from portal.cabinet import navigation, queries
 from portal.cabinet.guard import member_required, user_of
 
 RECENT_MONTHS = 6
@@ -34,14 +34,23 @@ def index(request: HttpRequest) -> HttpResponse:
     contracts = [membership.contract for membership in page]
     if page.paginator.count == 1:
         return _overview(request, page[0])
-    owed = balances([contract.pk for contract in contracts])
-    choices = [(contract, queries.standing(contract, owed[contract.pk])) for contract in contracts]
+    ids = [contract.pk for contract in contracts]
+    owed, debts = balances(ids), supply_debts_of(ids)
+    choices = [(contract, queries.standing(owed[contract.pk], debts[contract.pk])) for contract in contracts]
     return render(request, "cabinet/contracts.html", {"page": page, "choices": choices})
 
 
 @member_required()
 def home(request: HttpRequest, membership: Membership) -> HttpResponse:
     return _overview(request, membership)
+
+
+@member_required()
+def more(request: HttpRequest, membership: Membership) -> HttpResponse:
+    contract = membership.contract
+    return render(
+        request, "cabinet/more.html", {"contract": contract, "links": navigation.links(contract)[1]}
+    )
 
 
 def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:
@@ -54,7 +63,7 @@ def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:
     overdue = debts.overdue(today)
     context = {
         "contract": contract,
-        "standing": queries.standing(contract, balance(contract.pk)),
+        "standing": queries.standing(balance(contract.pk), debts),
         "overdue": sum(debt.left for debt in overdue),
         "overdue_since": overdue[0].due_on if overdue else None,
         "next_due": queries.next_due(debts, today=today),
@@ -73,4 +82,5 @@ def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:
 
 urlpatterns = [
     path("", home, name="home"),
+    path("more/", more, name="more"),
 ]

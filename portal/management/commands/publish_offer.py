@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import OfferVersion
 from billing.contracts.operations import publish_offer
 from billing.core import formats
+from billing.lifecycle.operations import announce_terms
 from offers import catalogue
 from offers.terms import Terms
 from portal.management.base import KabinetCommand, date_argument
@@ -27,13 +28,22 @@ class Command(KabinetCommand):
             metavar="DATE",
             help="the first day of these terms, as YYYY-MM-DD",
         )
+        self.add_business_date(parser)
+        parser.add_argument(
+            "--no-notice",
+            action="store_true",
+            help="mend a mistake in terms, without the notice that they promise",
+        )
         parser.add_argument("--dry-run", action="store_true", help="check the file and publish nothing")
 
     def handle(self, *args: Any, file: Path, effective_from: date, dry_run: bool, **options: Any) -> None:
         terms = _read(file)
         with transaction.atomic():
             earlier = list(OfferVersion.objects.filter(offer__code=terms.code).order_by("version"))
-            version = publish_offer(terms, effective_from=effective_from)
+            if options["no_notice"]:
+                version = publish_offer(terms, effective_from=effective_from)
+            else:
+                version = announce_terms(terms, effective_from=effective_from, on=options["on"])
             if dry_run:
                 transaction.set_rollback(True)
 

@@ -193,22 +193,22 @@ class TestBeforeLeaving:
         return contract
 
     def test_the_last_days_are_invoiced_at_the_last_months_pace(self, contract):
-        assert issue_forecast_invoices(on=date(2026, 4, 16)) == []
+        assert issue_forecast_invoices({contract.pk: date(2026, 4, 24)}, on=date(2026, 4, 16)) == []
 
-        [invoice] = issue_forecast_invoices(on=date(2026, 4, 17))
+        [invoice] = issue_forecast_invoices({contract.pk: date(2026, 4, 24)}, on=date(2026, 4, 17))
 
         # 743 kWh × 29 ÷ 31 = 695.065 kWh at 3.60, with VAT
         assert (invoice.total, invoice.due_on) == (300_268, date(2026, 4, 24))
-        assert issue_forecast_invoices(on=date(2026, 4, 18)) == []
+        assert issue_forecast_invoices({contract.pk: date(2026, 4, 24)}, on=date(2026, 4, 18)) == []
         assert issue_advances(APRIL, on=date(2026, 4, 18)).counts == {Status.UNCHANGED: 1}
 
     def test_the_invoice_is_withdrawn_with_the_notice(self, contract):
-        [invoice] = issue_forecast_invoices(on=date(2026, 4, 17))
+        [invoice] = issue_forecast_invoices({contract.pk: date(2026, 4, 24)}, on=date(2026, 4, 17))
         contract.ends_on = None
         contract.save()
 
-        [withdrawal] = issue_forecast_invoices(on=date(2026, 4, 18))
+        [withdrawal] = issue_forecast_invoices({}, on=date(2026, 4, 18))
 
         assert (withdrawal.corrects, withdrawal.total) == (invoice, 0)
-        assert issue_forecast_invoices(on=withdrawal.issued_on + DAY) == []
+        assert issue_forecast_invoices({contract.pk: date(2026, 4, 24)}, on=withdrawal.issued_on + DAY) == []
         assert [kind for kind, _ in unpaid(contract)] == ["invoice"]

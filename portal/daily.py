@@ -1,0 +1,62 @@
+"""Everything that falls due with the passing of days. Each step may be repeated, and catches up on its own."""
+
+import logging
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from billing.applications.operations import accept_overdue
+from billing.core.errors import RefusedError
+from billing.lifecycle import operations as lifecycle
+from billing.lifecycle import signing
+from billing.lifecycle.queries import final_payments
+from billing.settlements import advances, leaving
+from billing.settlements.outcomes import Status
+
+logger = logging.getLogger(__name__)
+
+
+class Done(NamedTuple):
+    title: StrOrPromise
+    number: int = 0
+    #: Why the step stopped, if it did.
+    fault: str = ""
+
+
+def _advances(on: date) -> int:
+    reports = advances.issue_scheduled(on=on)
+    return sum(report.counts[Status.ISSUED] + report.counts[Status.CORRECTED] for report in reports)
+
+
+def _leaving_invoices(on: date) -> int:
+    notices = final_payments().filter(effective_on__gte=on)
+    return len(
+        leaving.issue_forecast_invoices(
+            {each.contract_id: each.due_on for each in notices if each.due_on}, on=on
+        )
+    )
+
+
+#: In order: a contract must exist before it is invoiced. Each returns how many things it did.
+STEPS: list[tuple[StrOrPromise, Callable[[date], int]]] = [
+    (_("Applications deemed accepted"), lambda on: len(accept_overdue(on=on).accepted)),
+    (_("Renewals, ends and new terms"), lambda on: lifecycle.advance(on=on).total()),
+    (_("Documents deemed signed"), lambda on: signing.deem_signed(on=on)),
+    (_("Advance invoices"), _advances),
+    (_("Invoices before leaving"), _leaving_invoices),
+]
+
+
+def run(*, on: date) -> Iterator[Done]:
+    """A step that fails does not stop the others."""
+    for title, step in STEPS:
+        try:
+            yield Done(title, step(on))
+        except RefusedError as error:
+            yield Done(title, fault=str(error))
+        except Exception as error:
+            logger.exception("A daily step failed")
+            yield Done(title, fault=repr(error))
