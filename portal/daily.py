@@ -1,4 +1,4 @@
-"""Everything that falls due with the passing of days. Each step may be repeated, and catches up on its own."""
+"""What falls due with the passing of days. Each step may be repeated, and catches up on its own."""
 
 import logging
 from collections.abc import Callable, Iterator

@@ -11,13 +11,15 @@ from django.urls import reverse
 from billing.contracts.models import Contract, Membership, NonHouseholdUse, SystemOperator
 from billing.core.models import AppendOnly
 from billing.documents.models import Document
+from billing.lifecycle.models import Event
+from billing.lifecycle.operations import make_request
 from billing.market.models import CalendarException, Emergency, PriceMonth
 from billing.metering.models import HourlySeries
 from billing.settlements.models import Release, Settlement
 from offers.hours import MISSING, Month
 from portal.accounts.models import User
 from portal.staff import menu
-from tests import builders
+from tests import application_builders, builders
 from tests.builders import MARCH
 
 MODELS = list(admin.site._registry)
@@ -47,6 +49,9 @@ def add_a_row_to_every_list(number):
     SystemOperator.objects.create(code=f"{number:08}", name="ОСР (приклад)")
     Emergency.objects.create(announced_on=date(2030, 1, 1 + number))
     CalendarException.objects.create(day=date(2030, 1, 1 + number))
+    make_request(contract, kind="question", text="Коли?", on=month.first_day, author=user)
+    Event.objects.create(contract=contract, kind="renewed", recorded_on=month.first_day)
+    application_builders.draft(user=application_builders.login(f"applicant{number}@example.com"))
 
 
 def test_every_model_has_a_list_a_search_and_a_page(staff):

@@ -86,7 +86,7 @@ def _bill(settlement: Settlement, reading: Reading) -> dict[str, Any]:
         "settlement": settlement,
         "act": act,
         "changes": sums.changes(act),
-        "standing": queries.standing(contract, balance(contract.pk)),
+        "standing": queries.standing(balance(contract.pk), supply_debts(contract.pk)),
         "is_unpaid": any(debt.month == reading.month for debt in supply_debts(contract.pk).unpaid),
         "documents": queries.documents(contract).filter(month=reading.month),
     }
