@@ -3,7 +3,7 @@ UV ?= uv
 COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--custom-compile-command "make lock"
 
-.PHONY: setup demo test lint benchmark lock
+.PHONY: setup demo test journeys lint benchmark lock
 
 setup:
 	@scripts/install.sh requirements.txt
@@ -13,7 +13,12 @@ demo: setup
 
 test:
 	@scripts/install.sh requirements.txt requirements-dev.txt
-	DATABASE_URL= $(BIN)/pytest --numprocesses auto $(ARGS)
+	DATABASE_URL= $(BIN)/pytest --numprocesses auto -m "not browser and not stack" $(ARGS)
+
+# The slow ones: in Chromium, and with real servers and workers.
+journeys:
+	@scripts/install.sh requirements.txt requirements-dev.txt
+	$(BIN)/pytest --numprocesses auto -m "browser or stack" $(ARGS)
 
 lint:
 	@scripts/install.sh requirements.txt requirements-dev.txt

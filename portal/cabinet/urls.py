@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from portal.cabinet.views import compare, contract, documents, forecasts, home, months, team, volumes
+from portal.cabinet.views import compare, contract, documents, forecasts, home, money, months, team, volumes
 
 app_name = "cabinet"
 
@@ -12,6 +12,7 @@ contract_patterns = [
     *compare.urlpatterns,
     *contract.urlpatterns,
     *team.urlpatterns,
+    *money.urlpatterns,
     *volumes.urlpatterns,
     *forecasts.urlpatterns,
 ]

@@ -50,6 +50,8 @@ INSTALLED_APPS = [
     "billing.lifecycle",
     "billing.applications",
     "billing.planning",
+    "billing.payouts",
+    "billing.bank",
 ]
 
 AUTH_USER_MODEL = "accounts.User"

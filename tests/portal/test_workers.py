@@ -14,7 +14,7 @@ from django.db import connection
 from billing.settlements.models import Settlement
 from tests import builders as make
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.stack]
 
 ROOT = Path(__file__).resolve().parents[2]
 
