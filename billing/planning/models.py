@@ -38,6 +38,8 @@ class VolumeChange(SiteFigure):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind)
     #: Of the declared `MonthlyVolume` that stood after it.
     version = models.PositiveIntegerField(_("version"))
+    #: False where that version already stood, as after corrections of days that cancel out.
+    made_version = models.BooleanField(default=True)
     day = models.DateField(_("corrected day"), null=True)
     day_wh = models.PositiveBigIntegerField(_("the day’s volume"), null=True)
 

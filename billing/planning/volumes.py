@@ -176,7 +176,7 @@ def _days(site: Site, month: Month) -> tuple[date, date]:
 def _history(
     site: Site, changes: list[VolumeChange], versions: Iterable[MonthlyVolume]
 ) -> list[VolumeChange]:
-    explained = {change.version for change in changes}
+    explained = {change.version for change in changes if change.made_version}
     imports = [
         VolumeChange(
             site=site,
