@@ -40,7 +40,9 @@ def questions(month: Month, mine: Hourly, theirs: Hourly, clashes: Mask) -> list
                 )
                 for values in (mine, theirs)
             )
-            found.append(Question(f"keep-{channel}-{hours[0]}", f"{name}, {when}", ours, others, channel, hours))
+            found.append(
+                Question(f"keep-{channel}-{hours[0]}", f"{name}, {when}", ours, others, channel, hours)
+            )
     return found
 
 

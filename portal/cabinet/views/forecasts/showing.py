@@ -39,9 +39,7 @@ def grid(draft: Draft, faults: Mask | None) -> dict[str, Any]:
     chosen = draft.chosen
     site, month, plan, today = chosen.site, chosen.month, chosen.schedule, local_date(chosen.at)
     open_days, place = plan.open_days(chosen.at), chosen.months.index(month)
-    history = list(
-        forecasts.versions(site, month).select_related("author").defer("packed")[:_MOST_VERSIONS]
-    )
+    history = list(forecasts.versions(site, month).select_related("author").defer("packed")[:_MOST_VERSIONS])
     is_running = month == Month.of(today)
     return {
         "months": chosen.months[max(place - 1, 0) : place + 3],
