@@ -41,13 +41,13 @@ class _Calendar(NamedTuple):
     cells: Hourly
 
 
-def expected(history: Mapping[Month, Hourly], month: Month) -> Hourly | None:
+def expected(history: Mapping[Month, Hourly], month: Month) -> Hourly:
     """Two rows of Wh, import and export, from months of the same two rows, which may have gaps.
 
-    `None` if no hour's import is known. A site whose export is unknown is taken to have none.
+    All zeros if no hour's import is known. A site whose export is unknown is taken to have none.
     """
     if not any((channels[0] != MISSING).any() for channels in history.values()):
-        return None
+        return np.zeros((2, month.hours), dtype=np.int64)
     target, past = _calendar(month), [_calendar(each) for each in history]
     days = np.concatenate([_by_clock(channels, each) for each, channels in history.items()], axis=1)
     ordinals = np.concatenate([each.ordinals for each in past])

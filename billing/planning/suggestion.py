@@ -1,26 +1,24 @@
 """A forecast made for a site: suggested to its consumer, or stored as the supplier's own."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
-from billing.contracts.models import ContractOffer, Site
-from billing.contracts.queries import OfferBook, supplied_between
+from billing.contracts.models import Site
 from billing.core import formats
 from billing.core.changes import chunks
 from billing.core.locks import lock
-from billing.metering.models import HourlySeries, MonthlyVolume
+from billing.metering.models import HourlySeries
 from billing.metering.operations import store_hourly
-from billing.metering.queries import hourly_series, monthly_volumes
+from billing.metering.queries import hourly_series
 from billing.planning.history import readings
+from billing.planning.volumes import Plan, contract_plans, month_plans
 from offers import cutoffs, forecasting
 from offers.hours import MISSING, Hourly, Month, local_date
-from offers.terms.deadlines import Forecast
 
 #: The `source` of a forecast's version that the supplier derived.
 SUPPLIER_SOURCE = "прогноз постачальника"
@@ -33,43 +31,44 @@ class Suggestion(NamedTuple):
     basis: str
 
 
-class Awaited(NamedTuple):
-    """A site whose offer asks for a forecast of the month."""
-
-    site: Site
-    #: The last day for it.
-    due_on: date
-
-
-class Derived(NamedTuple):
-    site: Site
-    month: Month
-
-
 def suggest_for(site: Site, month: Month, *, at: datetime) -> Suggestion:
     """The site's likely hours, with import adding up to the declared volume where there is one.
 
     Metered hours are as metered and closed days keep their forecast; the others share the remainder.
     """
+    plan = next((each for each in contract_plans(site.contract, [month], at=at) if each.site == site), None)
     history = readings([site], month, on=local_date(at))[site.pk]
-    likely = forecasting.expected(history, month)
-    channels = np.zeros((2, month.hours), dtype=np.int64) if likely is None else likely
-    if site.installed_kw:
-        channels[1] = np.minimum(channels[1], int(site.installed_kw * 1000))
-
-    fixed = _closed_hours(site, month, at)
+    fixed = _closed_hours(plan, at) if plan else _unknown(month)
     if month in history:
         fixed = np.where(history[month] == MISSING, fixed, history[month])
-    supplied = month.mask(site.starts_on, site.ends_on)
-    channels = np.where(fixed == MISSING, channels, fixed) * supplied
-    declared = declared_volumes([site], month).get(site.eic)
-    if declared is not None:
-        channels[0] = forecasting.fit(declared, channels[0], fixed=fixed[0], supplied=supplied)
+
+    channels = likely_hours(site, month, history)
+    if plan and plan.wh is not None:
+        channels[0] = declared_hours(plan, channels[0], fixed=fixed[0])
+    channels = np.where(fixed == MISSING, channels, fixed) * month.mask(site.starts_on, site.ends_on)
     has_fixed = bool((fixed[0] != MISSING).any())
-    return Suggestion(channels, _basis(history, declared, int(channels[0].sum()), has_fixed=has_fixed))
+    basis = _basis(history, plan.wh if plan else None, int(channels[0].sum()), has_fixed=has_fixed)
+    return Suggestion(channels, basis)
 
 
-def derive_missing(*, on: date) -> list[Derived]:
+def likely_hours(site: Site, month: Month, history: Mapping[Month, Hourly]) -> Hourly:
+    """Import and export by history alone, within the generator's power. Zeros, if there is no history."""
+    channels = forecasting.expected(history, month)
+    if site.installed_kw:
+        channels[1] = np.minimum(channels[1], int(site.installed_kw * 1000))
+    return channels
+
+
+def declared_hours(plan: Plan, shape: Hourly, *, fixed: Hourly) -> Hourly:
+    """The plan's volume by the hour. `fixed` hours stay, and a corrected day gets its own volume."""
+    month = plan.month
+    for day, wh in plan.corrections.items():
+        within = month.mask(day, day)
+        fixed = np.where(within, forecasting.fit(wh, shape, fixed=fixed, supplied=within), fixed)
+    return forecasting.fit(plan.wh or 0, shape, fixed=fixed, supplied=month.mask(plan.first, plan.last))
+
+
+def derive_missing(*, on: date) -> list[Plan]:
     """Store the supplier's import forecast for this month and the next, where the consumer's is overdue.
 
     It takes what the consumer's own hours leave of the declared volume; a site with none is passed over.
@@ -77,81 +76,56 @@ def derive_missing(*, on: date) -> list[Derived]:
     """
     derived = []
     for month in Month.of(on).through(Month.of(on) + 1):
-        whole = hourly_series().filter(kind=HourlySeries.Kind.FORECAST, month=month, missing_hours=0)
-        lacking = Site.objects.filter(~Exists(whole.filter(eic=OuterRef("eic"))))
-        late = [site for site, due_on in _awaited(lacking, month) if due_on < on]
-        for sites in chunks(late):
-            derived += [Derived(site, month) for site in _derive(sites, month, on)]
+        late = (
+            plan
+            for plan in month_plans(month)
+            if plan.wh is not None and (due_on := forecast_due_on(plan)) and due_on < on
+        )
+        for plans in chunks(late):
+            derived += _derive(plans, month, on)
     return derived
 
 
-def missing_forecasts(month: Month) -> list[Awaited]:
-    """Sites whose consumer owes a forecast and has given no hour of it. The supplier's own does not count."""
-    given = HourlySeries.objects.filter(kind=HourlySeries.Kind.FORECAST, month=month, eic=OuterRef("eic"))
-    sites = Site.objects.filter(~Exists(given.exclude(source=SUPPLIER_SOURCE)))
-    return list(_awaited(sites.select_related("contract__consumer"), month))
+def forecast_due_on(plan: Plan) -> date | None:
+    """The last day to submit a forecast, if the offer asks for one."""
+    rule = plan.terms.volumes.forecast
+    return cutoffs.last_day(rule.submit_by, plan.month) if rule else None
 
 
-def declared_volumes(sites: Sequence[Site], month: Month) -> dict[str, int]:
-    """Wh by EIC."""
-    rows = monthly_volumes().filter(kind=MonthlyVolume.Kind.DECLARED, month=month)
-    return dict(rows.filter(eic__in={site.eic for site in sites}).values_list("eic", "wh"))
+def _unknown(month: Month) -> Hourly:
+    return np.stack([month.empty_series()] * 2)
 
 
-def stored_forecasts(sites: Sequence[Site], month: Month) -> dict[str, HourlySeries]:
-    """By EIC."""
-    rows = hourly_series().filter(kind=HourlySeries.Kind.FORECAST, month=month)
-    return {row.eic: row for row in rows.filter(eic__in={site.eic for site in sites})}
-
-
-def _rule(book: OfferBook, site: Site, month: Month) -> Forecast | None:
-    first, last = max(month.first_day, site.starts_on), min(month.last_day, site.ends_on or date.max)
-    stretches = book.stretches(site.contract.offers.all(), first, last)
-    return next(filter(None, (each.version.terms.volumes.forecast for each in stretches)), None)
-
-
-def _awaited(sites: QuerySet[Site], month: Month) -> Iterator[Awaited]:
-    book = OfferBook()
-    asking = {version.offer_id for version in book.by_id.values() if version.terms.volumes.forecast}
-    sites = supplied_between(sites, month.first_day, month.last_day).filter(
-        Exists(ContractOffer.objects.filter(contract=OuterRef("contract"), offer__in=asking))
-    )
-    for site in sites.select_related("contract").prefetch_related("contract__offers").iterator(500):
-        if rule := _rule(book, site, month):
-            yield Awaited(site, cutoffs.last_day(rule.submit_by, month))
+def _stored(plans: Iterable[Plan], month: Month) -> dict[str, Hourly]:
+    eics = {plan.site.eic for plan in plans}
+    rows = hourly_series().filter(kind=HourlySeries.Kind.FORECAST, month=month, eic__in=eics)
+    return dict.fromkeys(eics, _unknown(month)) | {row.eic: row.channels for row in rows}
 
 
 @transaction.atomic
-def _derive(sites: Sequence[Site], month: Month, on: date) -> list[Site]:
+def _derive(plans: Sequence[Plan], month: Month, on: date) -> list[Plan]:
     # Held from before the read, so that hours which a consumer is saving just now are not overwritten.
     lock(f"hourly {HourlySeries.Kind.FORECAST}")
-    declared, stored = declared_volumes(sites, month), stored_forecasts(sites, month)
-    own = {
-        site: stored[site.eic].channels[0] if site.eic in stored else month.empty_series() for site in sites
-    }
-    gaps = {site: month.mask(site.starts_on, site.ends_on) & (own[site] == MISSING) for site in sites}
-    lacking = [site for site in sites if site.eic in declared and gaps[site].any()]
-    history = readings(lacking, month, on=on)
+    stored = _stored(plans, month)
+    lacking = [plan for plan in plans if (stored[plan.site.eic][0, plan.hours] == MISSING).any()]
+    history = readings([plan.site for plan in lacking], month, on=on)
 
     series: dict[tuple[str, Month], Hourly] = {}
-    for site in lacking:
-        supplied = month.mask(site.starts_on, site.ends_on)
-        likely = forecasting.expected(history[site.pk], month)
-        shape = np.zeros(month.hours, dtype=np.int64) if likely is None else likely[0]
-        taken = forecasting.fit(declared[site.eic], shape, fixed=own[site], supplied=supplied)
-        channels = series.setdefault((site.eic, month), np.stack([month.empty_series()] * 2))
-        channels[0, gaps[site]] = taken[gaps[site]]
+    for plan in lacking:
+        shape = likely_hours(plan.site, month, history[plan.site.pk])[0]
+        taken = declared_hours(plan, shape, fixed=stored[plan.site.eic][0])
+        series.setdefault(plan.key, _unknown(month))[0, plan.hours] = taken[plan.hours]
     store_hourly(HourlySeries.Kind.FORECAST, series, source=SUPPLIER_SOURCE)
     return lacking
 
 
-def _closed_hours(site: Site, month: Month, at: datetime) -> Hourly:
+def _closed_hours(plan: Plan, at: datetime) -> Hourly:
     """The stored forecast of the days that can no longer be refined, and `MISSING` elsewhere."""
-    rule, row = _rule(OfferBook(), site, month), stored_forecasts([site], month).get(site.eic)
+    month, rule = plan.month, plan.terms.volumes.forecast
     closed = [day for day in month.days if rule and at >= cutoffs.day_closes_at(rule.refine_until, day)]
-    if row is None or not closed:
-        return np.stack([month.empty_series()] * 2)
-    return np.where(month.mask(None, closed[-1]), row.channels, MISSING)
+    if not closed:
+        return _unknown(month)
+    return np.where(month.mask(plan.first, closed[-1]), _stored([plan], month)[plan.site.eic], MISSING)
 
 
 def _basis(history: Mapping[Month, Hourly], declared: int | None, total: int, *, has_fixed: bool) -> str:

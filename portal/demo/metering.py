@@ -10,10 +10,13 @@ from offers.terms import Group
 from portal.demo import cast, curves
 
 _GAP_HOURS = range(11, 17)
+_DAYS_FORECAST_AHEAD = 12
+#: The number of the customer who declares a month only once it has begun.
+_SLOW_TO_DECLARE = 12
 
 
 def generate(first: Month, *, today: date) -> None:
-    """Readings through yesterday, forecasts through next month, and declared volumes for two more."""
+    """Readings through yesterday, forecasts and declared volumes through this month, and some plans ahead."""
     current = Month.of(today)
     hourly = [point for point in cast.POINTS if point.group is Group.A]
     monthly = [point for point in cast.POINTS if point.group is Group.B]
@@ -36,7 +39,7 @@ def generate(first: Month, *, today: date) -> None:
         {
             (point.eic, month): (curves.forecast(point, month), month.mask(None, None))
             for point in forecasting
-            for month in first.through(current + 1)
+            for month in first.through(current)
         },
     )
     _add_volumes(
@@ -45,7 +48,28 @@ def generate(first: Month, *, today: date) -> None:
     )
     _add_volumes(
         MonthlyVolume.Kind.DECLARED,
-        {(p.eic, month): _declared_wh(p, month) for p in cast.POINTS for month in first.through(current + 2)},
+        {(p.eic, month): _declared_wh(p, month) for p in cast.POINTS for month in first.through(current)},
+    )
+    _plan_ahead(current + 1)
+
+
+def _plan_ahead(month: Month) -> None:
+    """Leaves a visitor a forecast to finish, and staff some consumers to remind."""
+    declaring: list[cast.Point] = []
+    forecasting: list[cast.Point] = []
+    for customer in cast.CUSTOMERS:
+        terms = catalogue.load()[customer.offer].volumes
+        if terms.required and customer.number != _SLOW_TO_DECLARE:
+            declaring += customer.points
+        if terms.forecast and customer.login:
+            forecasting += customer.points
+    _add_volumes(
+        MonthlyVolume.Kind.DECLARED,
+        {(p.eic, each): _declared_wh(p, each) for p in declaring for each in month.through(month + 2)},
+    )
+    begun = month.mask(None, month.day(_DAYS_FORECAST_AHEAD))
+    _add_hours(
+        HourlySeries.Kind.FORECAST, {(p.eic, month): (curves.forecast(p, month), begun) for p in forecasting}
     )
 
 

@@ -1,0 +1,37 @@
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.settlements.advances import issue_advances
+from billing.settlements.outcomes import Status
+from portal.staff.fields import DateInput, MonthFormField
+from portal.staff.pages.base import Page
+from portal.staff.pages.close import LISTED
+from portal.staff.pages.report import next_month
+
+
+class IssueAdvancesForm(forms.Form):
+    month = MonthFormField(label=_("Month of supply"), initial=next_month)
+    on = forms.DateField(label=_("Date of the documents"), initial=timezone.localdate, widget=DateInput)
+
+
+class IssueAdvancesPage(Page):
+    template_name = "staff/issue_advances.html"
+    form_class = IssueAdvancesForm
+    title = _("Issue advance invoices")
+    introduction = _(
+        "Invoices the declared volumes where the offer asks for an advance. A second run repeats nothing."
+    )
+    button = _("Issue advance invoices")
+    route = "issue-advances/"
+    url_name = "issue_advances"
+    permission = "documents.add_document"
+
+    def act(self, **cleaned: Any) -> HttpResponse:
+        report = issue_advances(cleaned["month"], on=cleaned["on"])
+        counts = {status.value: report.counts[status] for status in Status}
+        held = report.having(Status.HELD)[:LISTED]
+        return self.render_to_response(self.get_context_data(report=report, counts=counts, held=held))
