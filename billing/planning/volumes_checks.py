@@ -90,7 +90,7 @@ def out_of_bounds(plan: Plan, wh: int) -> str | None:
 
 def stale(stored_wh: int | None) -> str:
     return _(
-        "Someone changed this to %s kWh after you opened the page. Save again to put your figure in its place."
+        "Someone changed this to %s kWh after you opened the page. Save again to replace it with your figure."
     ) % ("—" if stored_wh is None else formats.kwh(stored_wh))
 
 

@@ -8,6 +8,7 @@ from django.contrib.auth.base_user import AbstractBaseUser
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.core.changes import chunks
 from billing.core.errors import RefusedError
@@ -46,9 +47,17 @@ class VolumesRefusedError(RefusedError):
 
 @transaction.atomic
 def declare(
-    *, contract: Contract, entries: Mapping[tuple[str, Month], Entry], author: AbstractBaseUser, at: datetime
+    *,
+    contract: Contract,
+    entries: Mapping[tuple[str, Month], Entry],
+    author: AbstractBaseUser,
+    at: datetime,
+    as_single_change: bool = False,
 ) -> Saved:
-    """Set whole months, by EIC and month. One call may spend a month's single change on several sites."""
+    """Set whole months, by EIC and month.
+
+    A month's single change, which may cover several sites, is spent only with `as_single_change`.
+    """
     plans = _locked_plans(contract, {month for _eic, month in entries}, at)
     debts = supply_debts(contract.pk)
     problems, changes = {}, []
@@ -63,8 +72,11 @@ def declare(
             or checks.out_of_bounds(plan, entry.wh)
         ):
             problems[key] = problem
+        elif (kind := Kind(plan.window(at).way.value)) is Kind.SINGLE and not as_single_change:
+            problems[key] = _(
+                "Only the one-time change is left for this month. Confirm it on the month’s page."
+            )
         else:
-            kind = Kind(plan.window(at).way.value)
             changes.append(VolumeChange(site=plan.site, month=plan.month, wh=entry.wh, kind=kind))
     if problems:
         raise VolumesRefusedError(problems)
@@ -161,7 +173,8 @@ def _apply_default(plan: Plan, wh: int, at: datetime) -> int:
 def _locked_plans(
     contract: Contract, months: Collection[Month], at: datetime
 ) -> dict[tuple[str, Month], Plan]:
-    locked = Contract.objects.select_for_update(no_key=True).get(pk=contract.pk)
+    lock_contracts([contract.pk])
+    locked = Contract.objects.get(pk=contract.pk)
     return {plan.key: plan for plan in volumes.contract_plans(locked, sorted(months), at=at)}
 
 

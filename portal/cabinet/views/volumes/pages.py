@@ -83,7 +83,7 @@ def month_page(request: HttpRequest, membership: Membership, month: Month, savin
     }
     forms = {name: _form(membership, each, request, is_posted=saving == name) for name, each in cells.items()}
     saves: dict[str, Callable[..., operations.Saved]] = {
-        "month": operations.declare,
+        "month": partial(operations.declare, as_single_change="single" in request.POST),
         "days": operations.correct_days,
         "report": operations.report_actual,
     }
