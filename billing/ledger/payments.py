@@ -68,7 +68,7 @@ def receive(
         if share
     ]
     post(postings)
-    _keep_distribution_apart([contract_id], key=keys[Account.ENERGY], on=on)
+    keep_distribution_apart([contract_id], key=keys[Account.ENERGY], on=on)
     return postings
 
 
@@ -95,10 +95,10 @@ def reverse(postings: Sequence[Posting], *, on: date) -> None:
         for each in postings
     )
     if postings:
-        _keep_distribution_apart(contract_ids, key=f"reversal:{postings[0].pk}", on=on)
+        keep_distribution_apart(contract_ids, key=f"reversal:{postings[0].pk}", on=on)
 
 
-def _keep_distribution_apart(contract_ids: Collection[int], *, key: str, on: date) -> None:
+def keep_distribution_apart(contract_ids: Collection[int], *, key: str, on: date) -> None:
     """Money arrives in the energy account. Move what allocation gives to distribution, or takes from it."""
     billed_apart = Posting.objects.filter(contract__in=contract_ids, debit=Account.DISTRIBUTION)
     for contract_id, allocation in debts.supply_debts_of(
