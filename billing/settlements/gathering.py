@@ -17,13 +17,13 @@ from offers.pricing import ContractMonth, HoldReason, Period, SiteMonth, TradeZo
 from offers.terms import ConsumerKind, Group
 
 
-def particulars(site: Site) -> SiteParticulars:
+def particulars(site: Site, month: Month) -> SiteParticulars:
     return SiteParticulars(
         dso=site.dso,
         voltage_class=site.voltage_class,
         trade_zone=TradeZone(site.trade_zone),
         read_monthly=site.group == Group.B,
-        zones=site.zones,
+        zones=site.zones_in(month),
         contracted_w=units.whole(site.contracted_kw, 3),
         installed_w=0 if site.installed_kw is None else units.whole(site.installed_kw, 3),
         permitted_w=None if site.export_kw is None else units.whole(site.export_kw, 3),
@@ -56,7 +56,7 @@ def bases(
             site_first, site_last = _within(site, first, last)
             if site_first > site_last:
                 continue
-            facts = billed_on.get(site.eic) or particulars(site)
+            facts = billed_on.get(site.eic) or particulars(site, month)
             volume = stored.get((site.eic, MonthlyVolume.Kind.ACTUAL)) if facts.read_monthly else None
             sites.append(
                 SiteBasis(

@@ -7,6 +7,7 @@ from simple_history.models import HistoricalRecords
 from billing.contracts.models.offers import Offer
 from billing.core.models import MonthField, choices_of
 from billing.market.models import TRADE_ZONES
+from offers.hours import Month
 from offers.pricing.market import TradeZone
 from offers.terms import ConsumerKind, Group
 
@@ -123,6 +124,8 @@ class Site(models.Model):
     zones = models.PositiveSmallIntegerField(
         _("tariff zones"), choices=[(1, "1"), (2, "2"), (3, "3")], default=1
     )
+    #: Agreed changes of `zones`, by the ISO date of a month's first day, until they replace it.
+    coming_zones = models.JSONField(default=dict, blank=True, editable=False)
 
     history = HistoricalRecords()
 
@@ -140,6 +143,10 @@ class Site(models.Model):
 
     def __str__(self) -> str:
         return self.eic
+
+    def zones_in(self, month: Month) -> int:
+        begun = [day for day in self.coming_zones if day <= month.first_day.isoformat()]
+        return self.coming_zones[max(begun)] if begun else self.zones
 
 
 class NonHouseholdUse(models.Model):

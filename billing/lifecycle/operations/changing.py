@@ -75,7 +75,6 @@ def _check_fit(standing: Standing, terms: Terms, confirmed: Collection[str]) -> 
 
 
 def grant_offer(standing: Standing, request: Request, author: Any) -> None:
-    """The zones are left to `advance`."""
     contract, day, version = standing.contract, request.starts_on, request.version
     assert day is not None
     assert version is not None
@@ -90,6 +89,10 @@ def grant_offer(standing: Standing, request: Request, author: Any) -> None:
         steps.record(
             standing, Event.Kind.OFFER_CHANGED, author, effective_on=day, version=version, request=request
         )
+    if request.zones:
+        for site in contract.sites.exclude(ends_on__lt=day):
+            site.coming_zones[day.isoformat()] = request.zones
+            site.save(update_fields=["coming_zones"])
 
 
 @transaction.atomic

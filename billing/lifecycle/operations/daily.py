@@ -116,7 +116,7 @@ class _Batch:
                 self._add(contract, Event.Kind.TERMS_ACCEPTED, version.pk, effective_on=day, version=version)
 
     def change_zones(self) -> None:
-        """A site's zones have no date, so they wait until the months before the change are billed."""
+        """Coming zones become a site's own once no month before them is left to bill."""
         granted = Request.objects.filter(
             ~Exists(Event.objects.filter(request=OuterRef("pk"), kind=Event.Kind.ZONES_CHANGED)),
             ~Exists(unsettled_holds().filter(contract=OuterRef("contract"), month__lt=OuterRef("starts_on"))),
@@ -131,7 +131,8 @@ class _Batch:
             if day and request.billed and request.billed.last_day >= day - DAY:
                 for site in contract.sites.all():
                     if (site.ends_on or day) >= day:
-                        sites.change(site, {"zones": request.zones})
+                        later = {key: n for key, n in site.coming_zones.items() if key > day.isoformat()}
+                        sites.change(site, {"zones": request.zones, "coming_zones": later})
                 self._add(contract, Event.Kind.ZONES_CHANGED, request.pk, effective_on=day, request=request)
         sites.save()
 

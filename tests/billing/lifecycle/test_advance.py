@@ -98,6 +98,17 @@ def test_a_consumer_on_the_way_to_an_offer_hears_of_its_new_terms():
     assert happened(contract, "terms_announced") == [date(2026, 8, 1)]
 
 
+def test_new_zones_are_billed_from_their_month_with_no_daily_run_between():
+    contract, april = builders.contract("household", group="a"), Month(2026, 4)
+    for month, zones in [(april, 2), (april + 1, 3)]:
+        asked = ask_for(contract, "household", month.first_day, date(2026, 3, 10), zones=zones)
+        operations.answer_request(asked, grant=True, **at(date(2026, 3, 11)))
+    bills = [builders.settled(contract, month) for month in (april - 1).through(april + 1)]
+    assert [bill.basis.sites[0].particulars.zones for bill in bills] == [1, 2, 3]
+    advance(on=date(2026, 6, 9))
+    assert contract.sites.values_list("zones", "coming_zones").get() == (3, {})
+
+
 def test_new_zones_do_not_reach_the_month_before_them():
     contract, april = builders.contract("household", group="a"), Month(2026, 4)
     asked = ask_for(contract, "household", april.first_day, date(2026, 3, 10), zones=2)
