@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from datetime import date
+from itertools import cycle
 
 import phonenumbers
 from django.core.exceptions import ValidationError
@@ -66,6 +68,31 @@ def rnokpp(text: str) -> str:
     if not int(code) or not rntrc.is_valid(code):
         raise InvalidCodeError(_("The RNOKPP’s check digit does not match: look for a typing error."))
     return code
+
+
+def unzr(text: str) -> str:
+    """A record number in the demographic register: a birthday, a hyphen and five digits."""
+    digits = compact(text).replace("-", "")
+    if not re.fullmatch(r"[0-9]{13}", digits):
+        raise InvalidCodeError(_("A UNZR has 13 digits, written as YYYYMMDD-XXXXX."))
+    try:
+        date.fromisoformat(digits[:8])
+    except ValueError:
+        raise InvalidCodeError(_("A UNZR starts with the date of birth, as YYYYMMDD.")) from None
+    # The check digit is that of a passport's machine-readable zone (ICAO 9303).
+    weighted = sum(int(digit) * weight for digit, weight in zip(digits[:12], cycle((7, 3, 1))))
+    if weighted % 10 != int(digits[12]):
+        raise InvalidCodeError(_("The UNZR’s check digit does not match: look for a typing error."))
+    return f"{digits[:8]}-{digits[8:]}"
+
+
+def passport(text: str) -> str:
+    """An ID card's nine digits, or a booklet's Cyrillic series and six digits."""
+    to_cyrillic = {latin: cyrillic for cyrillic, latin in LOOK_ALIKES.items()}
+    number = compact(text.replace("№", "")).upper().translate(to_cyrillic)
+    if not re.fullmatch(r"[0-9]{9}|[А-ЯІЇЄҐ]{2}[0-9]{6}", number):
+        raise InvalidCodeError(_("Write an ID card’s 9 digits, or a passport’s 2 letters and 6 digits."))
+    return number
 
 
 def iban(text: str) -> str:
