@@ -103,6 +103,18 @@ def compose(name: str, context: dict[str, Any]) -> Letter | None:
                 context["url"],
                 _("Log in or sign up with this very address. The invitation expires on %(day)s.") % details,
             )
+        case "signing_code":
+            return Letter(
+                _("Code for signing your application"),
+                _(
+                    "Your code is %(code)s. "
+                    "It signs application No. %(number)s and works for %(minutes)d minutes."
+                )
+                % context,
+                note=_(
+                    "Tell it to nobody, not even our staff. If you did not ask for it, change your password."
+                ),
+            )
         case "totp_activated" | "totp_deactivated" | "recovery_codes_generated":
             return Letter(
                 _("Two-step login"),

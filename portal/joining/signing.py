@@ -1,13 +1,9 @@
 """The last step: reading the PDF, and signing it by a code."""
 
-import logging
-
 from allauth.account.adapter import get_adapter
 from django.contrib import messages
-from django.core.mail import send_mail
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,11 +13,8 @@ from billing.applications.operations.signing import CODE_MINUTES, CodeError, liv
 from billing.applications.readiness import Step
 from billing.core.errors import RefusedError
 from portal.accounts.addresses import verified_emails
-from portal.accounts.letters import Letter
 from portal.joining.access import applicant_only
 from portal.joining.steps import show
-
-logger = logging.getLogger(__name__)
 
 
 @applicant_only(editable=True)
@@ -59,19 +52,5 @@ def _send_code(request: HttpRequest, application: Application) -> None:
     code = operations.issue_code(
         application, pdf_sha256=request.POST.get("pdf", ""), email=email, at=timezone.now()
     )
-    letter = Letter(
-        _("Code for signing your application"),
-        _("Your code is %(code)s. It signs application No. %(number)s and works for %(minutes)d minutes.")
-        % {"code": code, "number": application.pk, "minutes": CODE_MINUTES},
-        note=_("Tell it to nobody, not even our staff. If you did not ask for it, change your password."),
-    )
-    text, html = (
-        render_to_string(f"email/letter.{kind}", {"letter": letter}, request) for kind in ("txt", "html")
-    )
-    try:
-        send_mail(
-            letter.subject, text.strip(), get_adapter(request).get_from_email(), [email], html_message=html
-        )
-    except OSError:
-        logger.exception("Cannot send a signing code")
-        raise CodeError(_("We could not send the letter. Ask for a new code in a few minutes.")) from None
+    context = {"code": code, "number": application.pk, "minutes": CODE_MINUTES}
+    get_adapter(request).send_mail("account/email/signing_code", email, context)
