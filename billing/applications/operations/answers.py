@@ -134,8 +134,9 @@ def _register(application: Application, on: date) -> Contract:
         account=_fresh_account(application, on),
         name=application.name,
         kind=ConsumerKind(application.kind),
-        # Registration joins consumers by their tax number, and anyone can type another's. It is set below.
-        tax_id="",
+        tax_id=application.tax_id,
+        # Anyone can type another's tax number.
+        new_consumer=True,
         passport=application.passport,
         vat_payer=application.vat_payer,
         address=application.address,
@@ -164,9 +165,7 @@ def _register(application: Application, on: date) -> Contract:
         ],
     )
     register_contracts([draft])
-    contract = Contract.objects.select_related("consumer").get(account=draft.account)
-    contract.consumer.tax_id = application.tax_id
-    contract.consumer.save()
+    contract = Contract.objects.get(account=draft.account)
     contract.memberships.create(
         user_id=application.applicant_id, role=Membership.Role.OWNER, linked_email=contract.email
     )

@@ -47,7 +47,8 @@ class Consumers:
             return current, False
 
         # With no tax number, one name does not make one person.
-        alike = self._by_identity[tuple(wanted[name] for name in _IDENTITY)] if wanted["tax_id"] else []
+        may_share = wanted["tax_id"] and not draft.new_consumer
+        alike = self._by_identity[tuple(wanted[name] for name in _IDENTITY)] if may_share else []
         consumer = next((each for each in alike if _agrees(each, wanted)), None)
         if consumer is None:
             if current and self._contracts[id(current)] == 1:

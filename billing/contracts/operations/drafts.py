@@ -44,6 +44,8 @@ class ContractDraft:
     name: str
     kind: ConsumerKind
     tax_id: str | None = None
+    #: Share no stored consumer, whatever the tax number: for details that nobody has vouched for.
+    new_consumer: bool = False
     vat_payer: bool | None = None
     passport: str | None = None
     address: str | None = None
