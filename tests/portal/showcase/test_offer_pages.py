@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import resolve
 
 from billing.contracts.models import Offer
 from billing.metering.models import HourlySeries
@@ -29,7 +30,7 @@ def _installed_in_april():
 
 def upload(client, content, name="hours.csv"):
     client.force_login(logins.verified("guest@example.com"))
-    return client.post("/offers/compare/", {**SITE, "readings": SimpleUploadedFile(name, content)})
+    return client.post("/offers/compare/file/", {**SITE, "readings": SimpleUploadedFile(name, content)})
 
 
 def march(export=True):
@@ -66,7 +67,7 @@ def test_announced_terms_are_mentioned_and_can_be_read(client):
 
 
 def test_comparing_a_file_needs_a_login(client):
-    assert client.get("/offers/compare/").url == "/accounts/login/?next=/offers/compare/"
+    assert client.get("/offers/compare/file/").url == "/accounts/login/?next=/offers/compare/file/"
 
 
 @pytest.mark.parametrize(("export", "kopecks"), [(True, 954_012), (False, 1_431_018)])
@@ -106,3 +107,7 @@ def test_the_cabinet_leads_from_a_comparison_to_changing_the_offer(client):
     client.force_login(logins.verified(contract.email))
     page = client.get(f"/cabinet/{contract.account}/compare/").text
     assert ("?offer=volyn-834" in page, "?offer=vimk-8" in page) == (True, False)
+
+
+def test_no_other_page_hides_an_offer_coded_compare():
+    assert resolve("/offers/compare/").view_name == "showcase:detail"
