@@ -6,13 +6,14 @@ from datetime import date
 
 from django.db.models import Sum
 
-from billing.charges.models import Exemption, LateCharge
+from billing.charges.models import LateCharge
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
 from billing.documents.content import Reference
 from billing.documents.content.late_charges import LateInvoice
 from billing.ledger.allocation import Debt, Purpose
 from billing.ledger.debts import supply_debts_of
+from billing.ledger.models import Exemption
 from billing.market import queries as markets
 from offers import late_payment
 from offers.late_payment import Overdue, Part, Sums
@@ -26,7 +27,7 @@ class Accruals:
         self._on, self._book, self._rates = on, book or OfferBook(), markets.rate_book()
         self._debts = supply_debts_of([contract.pk for contract in contracts])
         self._exempt: dict[int, list[tuple[date, date | None]]] = defaultdict(list)
-        for each in Exemption.objects.filter(contract__in=contracts):
+        for each in Exemption.objects.filter(from_charges=True, contract__in=contracts):
             self._exempt[each.contract_id].append((each.starts_on, each.ends_on))
         charged = LateCharge.objects.filter(invoice__contract__in=contracts).values_list("invoice").order_by()
         self._charged = {pk: Sums(*sums) for pk, *sums in charged.annotate(*map(Sum, Sums._fields))}

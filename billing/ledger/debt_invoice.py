@@ -1,5 +1,7 @@
-"""One invoice for all that is unpaid. It posts nothing and moves no due date."""
+"""One invoice for all that is unpaid, advances too. It posts nothing and moves no due date."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -8,12 +10,10 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
-from billing.contracts.queries import OfferBook
 from billing.core.errors import RefusedError
+from billing.documents import operations as documents
 from billing.documents.content import DebtInvoiceContent, MonthContent, Reference, UnpaidItem
-from billing.documents.headings import Headings
 from billing.documents.models import Document
-from billing.documents.numbering import Numbers
 from billing.documents.wording import vat_inside
 from billing.ledger.allocation import Debt, Purpose
 from billing.ledger.debts import supply_debts
@@ -33,31 +33,29 @@ def issue_debt_invoice(contract: Contract, *, on: date) -> Document:
     lock_contracts([contract.pk])
     if not (unpaid := supply_debts(contract.pk).unpaid):
         raise DebtInvoiceError(_("There is no debt, so there is nothing to invoice."))
-    if (version := OfferBook().contract_version(contract, on)) is None:
-        raise DebtInvoiceError(_("The contract has no offer in force. Please contact the supplier."))
-    content = DebtInvoiceContent(
-        heading=Headings().of(contract, version, (), on=on), items=tuple(_item(debt, on) for debt in unpaid)
-    )
+    heading = documents.heading(contract, on=on)
+    content = DebtInvoiceContent(heading=heading, items=unpaid_items(unpaid, on=on))
     last = contract.documents.filter(kind=KIND).order_by("pk").last()
     if last and last.content == content:
         return last
-    with Numbers() as numbers:
-        return Document.objects.create(
-            number=numbers.take(KIND, on),
-            kind=KIND,
-            contract=contract,
-            issued_on=on,
-            total=content.to_pay,
-            content_json=content.model_dump_json(),
-        )
+    return documents.issue(KIND, contract, content, total=content.to_pay, on=on)
 
 
-def _item(debt: Debt, on: date) -> UnpaidItem:
+def unpaid_items(debts: Sequence[Debt], *, on: date) -> tuple[UnpaidItem, ...]:
+    """`unpaid_item` for each, reading their invoices at once."""
+    invoices = Document.objects.in_bulk([debt.document.pk for debt in debts if debt.document])
+    read = (replace(debt, document=invoices[debt.document.pk]) if debt.document else debt for debt in debts)
+    return tuple(unpaid_item(debt, on) for debt in read)
+
+
+def unpaid_item(debt: Debt, on: date) -> UnpaidItem:
+    """With the VAT inside what is left, at its own invoice's rate. Raises `DebtInvoiceError`."""
     invoice = debt.document
     return UnpaidItem(
         invoice=Reference.to(invoice) if invoice else None,
         month=debt.month.first_day if debt.month else None,
         for_distribution=debt.purpose is Purpose.DISTRIBUTION,
+        is_advance=debt.purpose is Purpose.ADVANCE,
         due_on=debt.due_on,
         amount=debt.amount,
         left=debt.left,

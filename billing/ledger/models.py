@@ -1,6 +1,8 @@
+from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
 
 from billing.contracts.models import Contract
 from billing.core.models import AppendOnly, MonthField
@@ -79,3 +81,57 @@ class Posting(AppendOnly):
 
     def __str__(self) -> str:
         return self.key
+
+
+class Exemption(models.Model):
+    """Days on which a contract may not be disconnected: a protected consumer, or under resolution 206."""
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="exemptions", verbose_name=_("contract")
+    )
+    starts_on = models.DateField(_("first day"))
+    ends_on = models.DateField(_("last day"), null=True, blank=True)
+    from_charges = models.BooleanField(
+        _("no late charges either"), default=True, help_text=_("Clear it for a protected consumer.")
+    )
+    ground = models.CharField(_("ground"), max_length=255)
+
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("exemption")
+        verbose_name_plural = _("exemptions from charges and disconnection")
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(ends_on=None) | Q(ends_on__gte=F("starts_on")),
+                name="exemption_ends_after_it_starts",
+                violation_error_message=_("The last day cannot be before the first."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.starts_on}"
+
+
+class QualityCompensation(AppendOnly):
+    """Why a credit for missed standards of service was granted, and by whom."""
+
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, related_name="quality_compensations", verbose_name=_("contract")
+    )
+    posting = models.OneToOneField(Posting, models.PROTECT)
+    ground = models.TextField(_("ground"))
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", verbose_name=_("author")
+    )
+
+    class Meta:
+        verbose_name = _("quality compensation")
+        verbose_name_plural = _("quality compensations")
+
+    def __str__(self) -> str:
+        return f"{self.contract}, {self.posting.posted_on}"
+
+    @property
+    def amount(self) -> int:
+        return self.posting.amount

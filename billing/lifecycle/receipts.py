@@ -14,6 +14,7 @@ from billing.core import formats
 from billing.core.errors import RefusedError
 from billing.core.locks import lock
 from billing.documents.models import Document, Receipt
+from billing.ledger import warnings
 from billing.market import queries as market
 from offers import due_dates
 from offers.terms import Due, Terms
@@ -67,6 +68,14 @@ class Rules:
 
     def moved_due_date(self, document: Document, received_on: date) -> date | None:
         """`None` where the printed date stands."""
+        if document.kind == Kind.WARNING and document.due_on:
+            return max(document.due_on, warnings.earliest_disconnection(received_on))
+        if document.kind in (Kind.LATE_CHARGES, Kind.FINE) and document.due_on:
+            version = self.book.contract_version(document.contract, document.issued_on)
+            if version is None:
+                return None
+            days, payment = version.terms.late.pay_within_working_days, version.terms.payment
+            return max(document.due_on, due_dates.counted(received_on, days, payment, self.calendar))
         terms = self.terms(document)
         if not (terms and document.month and document.due_on and (due := _due(document, terms))):
             return None

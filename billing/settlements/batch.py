@@ -12,7 +12,8 @@ from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
 from billing.documents.headings import Headings
-from billing.ledger import debts
+from billing.documents.queries import due_on
+from billing.ledger import debts, quality, warnings
 from billing.ledger import queries as ledger
 from billing.market import queries as markets
 from billing.market.queries import MarketPins
@@ -106,6 +107,7 @@ def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins)
     headings, calendar = Headings(), markets.calendar()
     ids = [each.contract.pk for each in due]
     balances, paid_ahead = ledger.balances(ids), debts.paid_ahead(ids)
+    compensated, warned = quality.not_yet_shown(ids), warnings.in_force_for(ids, on=batch.on)
     issues = []
     for each in sorted(due, key=lambda each: each.contract.account):
         contract, previous = each.contract, each.previous
@@ -132,6 +134,8 @@ def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins)
                 balance=balance._replace(energy=balance.energy + ahead.total() - prepaid),
                 prepaid=prepaid,
                 declared_wh=each.declared_wh,
+                quality_compensation=compensated.get(contract.pk, 0),
+                disconnection_on=due_on(warned[contract.pk]) if contract.pk in warned else None,
             )
         )
     issuing.store(issues, _market_version(batch.month, pins))

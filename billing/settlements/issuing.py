@@ -68,6 +68,8 @@ class Issue:
     #: Paid on this month's advances. It is inside `balance`.
     prepaid: int
     declared_wh: int
+    quality_compensation: int
+    disconnection_on: date | None
 
     @property
     def revision(self) -> int:
@@ -180,6 +182,10 @@ class Issue:
                 set_off=change.set_off[invoice],
                 earlier=earlier + prepaid,
                 prepaid=prepaid,
+                quality_compensation=self.quality_compensation
+                if invoice is Invoice.ENERGY and not corrected
+                else 0,
+                disconnection_on=self.disconnection_on,
                 to_pay=max(change.owed[invoice] + earlier, 0),
             )
             kind = Document.Kind.CORRECTING_INVOICE if corrected else _KINDS[invoice]

@@ -152,3 +152,15 @@ class Release(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.contract}, {self.month}"
+
+
+class Close(AppendOnly):
+    """A close that ran to its end, for all of a month's contracts."""
+
+    month = MonthField(db_index=True)
+    closed_on = models.DateField()
+    started_at = models.DateTimeField()
+    market_digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"{self.month}, {self.closed_on}"

@@ -3,6 +3,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts import queries as contracts
@@ -11,7 +12,8 @@ from billing.core.errors import RefusedError
 from billing.core.progress import Progress, silent
 from billing.settlements import queries
 from billing.settlements.batch import Batch, settle
-from billing.settlements.models import Hold, Release
+from billing.settlements.corrections import market_digest
+from billing.settlements.models import Close, Hold, Release
 from billing.settlements.outcomes import Outcome, RunReport
 from offers.hours import Month
 
@@ -55,6 +57,7 @@ def close_month(
             % {"on": formats.day(on), "first": formats.day((month + 1).first_day)}
         )
     contracts.supplier()
+    record = Close(month=month, closed_on=on, started_at=timezone.now(), market_digest=market_digest(month))
     ids = queries.chosen_ids(queries.contracts_to_close(month), accounts)
     batches = [
         Batch(
@@ -74,6 +77,7 @@ def close_month(
         progress(len(outcomes), len(ids))
     if not dry_run and accounts is None:
         Hold.objects.filter(month=month).exclude(contract__in=queries.contracts_to_close(month)).delete()
+        record.save()
     return RunReport(month, dry_run, sorted(outcomes, key=lambda outcome: outcome.account))
 
 

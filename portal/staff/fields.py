@@ -8,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
+from billing.contracts.models import Contract
 from billing.core import codes
 from billing.core.errors import RefusedError
 from billing.core.models import MonthField
@@ -51,6 +52,20 @@ class MonthFormField(forms.Field):
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         return str(initial or "") != (data or "")
+
+
+class AccountField(forms.CharField):
+    """Takes an account number, and gives its contract."""
+
+    widget = UnfoldAdminTextInputWidget
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{"label": _("Account number"), **kwargs})
+
+    def clean(self, value: Any) -> Contract:
+        if contract := Contract.objects.filter(account=codes.compact(super().clean(value))).first():
+            return contract
+        raise forms.ValidationError(_("No contract has this account number."))
 
 
 class CodeField(forms.CharField):

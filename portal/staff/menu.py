@@ -12,6 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.contracts.models import Supplier
 from portal.staff.pages.base import Page
 from portal.staff.pages.close import CloseMonthPage
+from portal.staff.pages.corrections import CorrectionsPage
+from portal.staff.pages.debts import ChargesPage
+from portal.staff.pages.reconciliation import ReconciliationPage
+from portal.staff.pages.two_factor import TwoFactorResetPage
 from portal.staff.pages.upload import UploadPage
 
 #: Each entry is a page or a model's label, with the name of a Material Symbols icon.
@@ -21,6 +25,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         [
             (UploadPage, "upload_file"),
             (CloseMonthPage, "event_available"),
+            (CorrectionsPage, "difference"),
             ("settlements.Hold", "pause_circle"),
             ("settlements.Release", "play_circle"),
         ],
@@ -39,6 +44,10 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
             ("settlements.Settlement", "calculate"),
             ("documents.Document", "description"),
             ("ledger.Posting", "account_balance"),
+            (ReconciliationPage, "balance"),
+            (ChargesPage, "gavel"),
+            ("ledger.Exemption", "shield"),
+            ("ledger.QualityCompensation", "redeem"),
         ],
     ),
     (
@@ -69,6 +78,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
             ("contracts.Supplier", "apartment"),
             ("contracts.SystemOperator", "cable"),
             ("accounts.User", "person"),
+            (TwoFactorResetPage, "key_off"),
             ("auth.Group", "admin_panel_settings"),
         ],
     ),

@@ -12,10 +12,15 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
+from billing.charges.models import Fine
 from billing.contracts.models import Membership
 
 _ACTIONS = {"view": _("viewing"), "add": _("adding"), "change": _("changing"), "delete": _("deleting")}
-_OPERATIONS = {"add_settlement": _("closing a month"), "change_request": _("answering")}
+_OPERATIONS = {
+    "add_settlement": _("closing a month"),
+    "add_fine": _("late charges, fines and warnings"),
+    "change_request": _("answering"),
+}
 
 
 class PermissionsField(forms.ModelMultipleChoiceField[Permission]):
@@ -36,6 +41,6 @@ class ChoosesRights:
         options: dict[str, Any] = {"widget": UnfoldAdminCheckboxSelectMultipleWidget, "help_text": ""}
         if db_field.related_model is not Permission:
             return db_field.formfield(**options)
-        types = ContentType.objects.get_for_models(*admin.site._registry, Membership).values()
+        types = ContentType.objects.get_for_models(*admin.site._registry, Membership, Fine).values()
         permissions = Permission.objects.filter(content_type__in=types).select_related("content_type")
         return db_field.formfield(form_class=PermissionsField, queryset=permissions, **options)

@@ -13,12 +13,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
-from billing.contracts.models import Contract, Offer
-from billing.core import codes
+from billing.contracts.models import Offer
 from billing.lifecycle import operations
 from billing.lifecycle.models import LONGEST_TEXT, Request
 from portal.days import DayField
-from portal.staff.fields import DateInput
+from portal.staff.fields import AccountField, DateInput
 from portal.staff.pages.base import Page
 
 _day = partial(DayField, widget=DateInput)
@@ -37,17 +36,12 @@ _offer = partial(
 
 
 class RecordForm(forms.Form):
-    account = forms.CharField(label=_("Account number"), widget=widgets.UnfoldAdminTextInputWidget)
+    account = AccountField()
     note = _text(label=_("Ground"), help_text=_("The consumer reads this in the contract’s history."))
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["note"] = self.fields.pop("note")
-
-    def clean_account(self) -> Contract:
-        if contract := Contract.objects.filter(account=codes.compact(self.cleaned_data["account"])).first():
-            return contract
-        raise forms.ValidationError(_("No contract has this account number."))
 
 
 class LeavingForm(RecordForm):

@@ -6,10 +6,9 @@ from django.core.management import call_command
 
 from billing.charges.accrual import accrued
 from billing.charges.late import charge_late
-from billing.charges.models import Exemption
 from billing.ledger import payments
 from billing.ledger.debts import charge_debts
-from billing.ledger.models import Account
+from billing.ledger.models import Account, Exemption
 from billing.ledger.operations import set_opening_balances
 from billing.ledger.queries import Balance, balance
 from billing.settlements.advances import issue_advances

@@ -11,6 +11,8 @@ from django.urls import reverse
 from billing.contracts.models import Contract, Membership, NonHouseholdUse, SystemOperator
 from billing.core.models import AppendOnly
 from billing.documents.models import Document
+from billing.ledger import quality
+from billing.ledger.models import Exemption
 from billing.lifecycle.models import Event
 from billing.lifecycle.operations import make_request
 from billing.market.models import CalendarException, Emergency, PriceMonth
@@ -49,6 +51,8 @@ def add_a_row_to_every_list(number):
     SystemOperator.objects.create(code=f"{number:08}", name="ОСР (приклад)")
     Emergency.objects.create(announced_on=date(2030, 1, 1 + number))
     CalendarException.objects.create(day=date(2030, 1, 1 + number))
+    Exemption.objects.create(contract=contract, starts_on=month.first_day, ground="постанова")
+    quality.grant(contract, amount=100, ground="пізня відповідь", on=month.first_day, author=user)
     make_request(contract, kind="question", text="Коли?", on=month.first_day, author=user)
     Event.objects.create(contract=contract, kind="renewed", recorded_on=month.first_day)
     application_builders.draft(user=application_builders.login(f"applicant{number}@example.com"))
