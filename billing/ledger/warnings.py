@@ -90,7 +90,7 @@ def issue(
     content = WarningContent(
         heading=documents.heading(contract, on=on, with_sites=True),
         ground=ground.strip(),
-        items=tuple(debt_invoice.unpaid_item(debt, on) for debt in overdue),
+        items=debt_invoice.unpaid_items(overdue, on=on),
         by_post=reaches_post_office_on is not None,
         received_on=received_on,
     )
