@@ -1,11 +1,12 @@
 """The Ukrainian that legal documents are written in."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from num2words import num2words
 
 from billing.core import formats
-from billing.documents.content import AdvanceContent, DebtInvoiceContent, InvoiceContent
+from billing.documents.content import AdvanceContent, DebtInvoiceContent, InvoiceContent, UnpaidItem
 from billing.documents.models import Document
 from offers.pricing import Invoice, LineKind, RateKind
 from offers.terms import ZoneName
@@ -98,12 +99,26 @@ def vat_inside(kopecks: int, percent: Decimal) -> int:
     return round_half_up(kopecks * top, 100 * bottom + top)
 
 
+def _purpose(subject: str, number: str | None, account: str, vat: str) -> str:
+    """Ready to copy into a bank's form: plain spaces, and what a payment is matched by."""
+    return ", ".join(filter(None, (subject, number and f"рахунок {number}", f"о/р {account}", vat)))
+
+
+def typed_sum(kopecks: int) -> str:
+    """`1159,08` in any language, as a bank's form takes it."""
+    return "{},{:02}".format(*divmod(kopecks, 100))
+
+
+def unpaid_purpose(items: Sequence[UnpaidItem], number: str | None, account: str) -> str:
+    """With no `number`, the payment goes to the oldest debt first."""
+    subject = "Передоплата" if all(item.is_advance for item in items) else "Оплата"
+    what = SUBJECTS[Invoice.DISTRIBUTION if all(item.for_distribution for item in items) else Invoice.ENERGY]
+    vat = typed_sum(sum(item.vat for item in items))
+    return _purpose(f"{subject} за {what}", number, account, f"у т. ч. ПДВ {vat} грн")
+
+
 def debt_purpose(invoice: DebtInvoiceContent, number: str) -> str:
-    vat = formats.money(invoice.vat).replace(formats.NO_BREAK, "")
-    return (
-        f"Заборгованість за електроенергію, рахунок {number}, "
-        f"о/р {invoice.heading.contract.account}, у т. ч. ПДВ {vat} грн"
-    )
+    return unpaid_purpose(invoice.items, number, invoice.heading.contract.account)
 
 
 def vat_to_pay(invoice: InvoiceContent | AdvanceContent) -> int:
@@ -115,18 +130,17 @@ def vat_to_pay(invoice: InvoiceContent | AdvanceContent) -> int:
 
 
 def payment_purpose(invoice: InvoiceContent | AdvanceContent, number: str) -> str:
-    """Ready to copy into a bank's form: plain spaces, and within its 140 characters."""
-    vat = formats.money(vat_to_pay(invoice)).replace(formats.NO_BREAK, "")
-    percent = formats.number(invoice.vat_percent)
+    vat = f"у т. ч. ПДВ {formats.number(invoice.vat_percent)}% {typed_sum(vat_to_pay(invoice))} грн"
     subject = "Передоплата за електроенергію"
     if isinstance(invoice, InvoiceContent):
         subject = f"За {SUBJECTS[invoice.supplied.invoice]}"
-    return (
-        f"{subject} за {invoice.first_day:%m.%Y}, рахунок {number}, "
-        f"о/р {invoice.heading.contract.account}, у т. ч. ПДВ {percent}% {vat} грн"
-    )
+    return _purpose(f"{subject} за {invoice.first_day:%m.%Y}", number, invoice.heading.contract.account, vat)
 
 
-def charges_purpose(invoice: Document) -> str:
-    subject = "Штраф або збитки" if invoice.kind == Document.Kind.FINE else "Пеня та інші нарахування"
-    return f"{subject}, рахунок {invoice.number}, о/р {invoice.content.heading.contract.account}, без ПДВ"
+def charges_purpose(invoice: Document | None, account: str = "") -> str:
+    """With no `invoice`, for all the charges of `account`."""
+    is_fine = invoice and invoice.kind == Document.Kind.FINE
+    subject = "Штраф або збитки" if is_fine else "Пеня та інші нарахування"
+    if invoice is None:
+        return _purpose(subject, None, account, "без ПДВ")
+    return _purpose(subject, invoice.number, account or invoice.content.heading.contract.account, "без ПДВ")

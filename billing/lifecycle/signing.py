@@ -1,6 +1,6 @@
 """The consumer's answer to a document: a signature, a reasoned refusal, or silence that counts as signing."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -21,6 +21,9 @@ from billing.lifecycle.receipts import Rules, lock_documents, with_evidence
 Kind = Document.Kind
 Outcome = Answer.Outcome
 
+#: These may name a month, but say nothing of what was supplied in it.
+_NEVER_SIGNED = (Kind.ADVANCE, Kind.FINE, Kind.WARNING)
+
 
 class AnswerError(RefusedError):
     pass
@@ -31,6 +34,8 @@ class Term(NamedTuple):
     working_days: int | None
     #: Whether silence until its end is a signature.
     deems: bool
+    #: Calendar days from receipt, where the offer counts those instead.
+    days: int | None = None
 
 
 class State(NamedTuple):
@@ -55,11 +60,18 @@ def state(document: Document, rules: Rules, *, on: date) -> State:
         sign_by = rules.calendar.after(received_on, term.working_days)
         if answer is None and term.deems and sign_by < on:
             answer = Answer(document_id=document.pk, outcome=Outcome.DEEMED, answered_on=sign_by)
+    elif term and term.days is not None and received_on:
+        sign_by = received_on + timedelta(term.days)
     return State(document, received_on, term, sign_by, answer)
 
 
 def _term(document: Document, rules: Rules) -> Term | None:
     """Every act is signed. An offer that sets a term for signing sets it for the month's invoices too."""
+    if document.kind == Kind.RECONCILIATION:
+        version = rules.book.contract_version(document.contract, document.issued_on)
+        return Term(None, False, version.terms.documents.reconciliation_return_days if version else None)
+    if document.kind in _NEVER_SIGNED:
+        return None
     if (terms := rules.terms(document)) is None:
         return Term(None, deems=False) if document.is_act else None
     if document.kind == Kind.IMBALANCE_ACT and terms.imbalance:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from django import forms
+from django.db.models import Exists, OuterRef
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -13,12 +14,15 @@ from django_stubs_ext import StrOrPromise
 from billing.contracts.models import Contract
 from billing.core import formats
 from billing.documents.models import Answer, Document
+from billing.ledger import warnings
 from billing.ledger.allocation import Debt
-from billing.ledger.debts import supply_debts
+from billing.ledger.debts import charge_debts, supply_debts
 from billing.lifecycle import receipts, signing
 from billing.lifecycle.signing import State
 from offers.hours import Month
 from portal.cabinet import queries
+
+Kind = Document.Kind
 
 
 class Mark(NamedTuple):
@@ -32,6 +36,9 @@ TO_SIGN = Mark("to_sign", _("Awaits signing"), "info")
 UNPAID = Mark("unpaid", _("Not paid"), "warning")
 OVERDUE = Mark("overdue", _("Payment overdue"), "error")
 PAID = Mark("paid", _("Paid in full"), "success")
+REPLACED = Mark("replaced", _("Replaced: do not pay"), "neutral")
+WITHDRAWN = Mark("withdrawn", _("No longer in force"), "neutral")
+IN_FORCE = Mark("in_force", _("Warning in force"), "error")
 ANSWERED: dict[str, Mark] = {
     outcome: Mark(outcome.value, outcome.label, tone)
     for outcome, tone in zip(Answer.Outcome, ("success", "error", "neutral"), strict=True)
@@ -45,6 +52,13 @@ class Row:
     #: What it charged. Empty for an act, and for an invoice that only repeats others.
     debts: list[Debt]
     on: date
+    #: For a fine or a warning, whether it still stands. `None` for the rest, and for a withdrawal itself.
+    stands: bool | None = None
+
+    @property
+    def is_replaced(self) -> bool:
+        """An advance invoice, by the month's final invoice or by a new advance invoice."""
+        return any(debt.replaced_on for debt in self.debts)
 
     @property
     def month(self) -> Month:
@@ -62,7 +76,7 @@ class Row:
     @property
     def lowered(self) -> int:
         """What later corrections have taken off it."""
-        return self.document.total - self.paid - self.left
+        return 0 if self.is_replaced else self.document.total - self.paid - self.left
 
     @property
     def due_on(self) -> date | None:
@@ -71,7 +85,13 @@ class Row:
     @property
     def marks(self) -> list[Mark]:
         marks = []
-        if due_on := self.due_on:
+        if self.stands is False:
+            marks.append(WITHDRAWN)
+        elif self.document.kind == Kind.WARNING and self.stands:
+            marks.append(IN_FORCE)
+        elif self.is_replaced and self.paid < self.document.total:
+            marks.append(REPLACED)
+        elif due_on := self.due_on:
             marks.append(PAID if not self.left else OVERDUE if due_on < self.on else UNPAID)
         if answer := self.signing.answer:
             marks.append(ANSWERED[answer.outcome])
@@ -92,15 +112,26 @@ class Listing(NamedTuple):
 def listing(contract: Contract, *, on: date, **only: Any) -> Listing:
     """`only` narrows the documents, as in `filter`."""
     rules, owed = receipts.Rules(), supply_debts(contract.pk)
+    later = Exists(Document.objects.filter(corrects=OuterRef("pk")))
+    documents = list(receipts.with_evidence(queries.documents(contract).filter(**only).annotate(later=later)))
+    kinds = {document.kind for document in documents}
+    charges = charge_debts(contract.pk).debts if kinds & {Kind.LATE_CHARGES, Kind.FINE} else []
+    warning = warnings.in_force(contract.pk, on=on) if Kind.WARNING in kinds else None
     charged: dict[int, list[Debt]] = {}
-    for debt in owed.debts:
-        if debt.document and not debt.document.is_act:
+    for debt in (*owed.debts, *charges):
+        if debt.document and debt.document.total and not debt.document.is_act:
             charged.setdefault(debt.document.pk, []).append(debt)
     rows = [
-        Row(document, signing.state(document, rules, on=on), charged.get(document.pk, []), on)
-        for document in receipts.with_evidence(queries.documents(contract).filter(**only))
+        Row(each, signing.state(each, rules, on=on), charged.get(each.pk, []), on, _stands(each, warning))
+        for each in documents
     ]
     return Listing(sorted(rows, key=lambda row: row.month, reverse=True), owed.to_pay)
+
+
+def _stands(document: Any, warning: Document | None) -> bool | None:
+    if document.corrects_id or document.kind not in (Kind.FINE, Kind.WARNING):
+        return None
+    return document == warning if document.kind == Kind.WARNING else not document.later
 
 
 class Event(NamedTuple):
@@ -127,6 +158,7 @@ def history(row: Row) -> list[Event]:
         Event(each.issued_on, _("Corrected by a later document"), each.number)
         for each in document.corrections.defer("content_json").order_by("pk")
     ]
+    events += [Event(debt.replaced_on, REPLACED.label) for debt in row.debts if debt.replaced_on]
     return sorted(events, key=lambda event: event.on)
 
 

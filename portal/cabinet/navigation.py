@@ -25,9 +25,10 @@ MAIN = [
     Section("home", _("Overview"), "home"),
     Section("months", _("Months"), "calendar"),
     Section("documents", _("Documents"), "document"),
-    Section("contract", _("Contract"), "pen"),
+    Section("money", _("Paying"), "wallet"),
 ]
 FURTHER = [
+    Section("contract", _("Contract"), "pen"),
     Section("compare", _("Compare offers"), "scale"),
     Section("team", _("Team"), "people"),
 ]

@@ -15,6 +15,8 @@ from portal.staff.pages.close import CloseMonthPage
 from portal.staff.pages.corrections import CorrectionsPage
 from portal.staff.pages.debts import ChargesPage
 from portal.staff.pages.reconciliation import ReconciliationPage
+from portal.staff.pages.payouts import DuePayoutsPage
+from portal.staff.pages.reports import ReportsPage
 from portal.staff.pages.two_factor import TwoFactorResetPage
 from portal.staff.pages.upload import UploadPage
 
@@ -43,7 +45,12 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         [
             ("settlements.Settlement", "calculate"),
             ("documents.Document", "description"),
+            ("bank.StatementRow", "receipt_long"),
             ("ledger.Posting", "account_balance"),
+            (DuePayoutsPage, "outbox"),
+            ("payouts.Register", "list_alt"),
+            ("payouts.Payout", "send_money"),
+            (ReportsPage, "table_view"),
             (ReconciliationPage, "balance"),
             (ChargesPage, "gavel"),
             ("ledger.Exemption", "shield"),

@@ -12,6 +12,7 @@ class UnpaidItem(Frozen):
     #: The first day of its month of supply.
     month: date | None
     for_distribution: bool
+    is_advance: bool = False
     due_on: date
     amount: int
     left: int

@@ -7,7 +7,7 @@ from django import template
 
 from billing.core import formats
 from billing.documents import wording
-from billing.documents.content import ActContent, Figures, InvoiceContent, Item, SiteDetails
+from billing.documents.content import ActContent, Figures, InvoiceContent, Item, SiteDetails, UnpaidItem
 from offers.units import average_price
 
 register = template.Library()
@@ -88,6 +88,11 @@ def by_site(
 @register.filter
 def amount_of(items: Iterable[Item]) -> int:
     return sum(item.amount for item in items)
+
+
+@register.filter
+def advances_left(items: Iterable[UnpaidItem]) -> int:
+    return sum(item.left for item in items if item.is_advance)
 
 
 @register.filter

@@ -19,6 +19,7 @@ from billing.contracts.models import Membership
 from billing.core.errors import RefusedError
 from billing.documents import files
 from billing.documents.models import Answer, Document
+from billing.documents.queries import due_on
 from billing.ledger.debt_invoice import issue_debt_invoice
 from billing.lifecycle import receipts, signing
 from billing.settlements import annex
@@ -31,6 +32,7 @@ logger = logging.getLogger(__name__)
 DOCUMENTS_A_PAGE = 20
 #: A PDF that nobody has asked for yet is made while the visitor waits.
 DOCUMENTS_A_ZIP = 40
+WITH_ANNEX = (Document.Kind.ACT, Document.Kind.CORRECTING_ACT)
 
 
 class RefusalForm(forms.Form):
@@ -80,12 +82,16 @@ def document_page(request: HttpRequest, membership: Membership, pk: int) -> Http
 
 
 def _page(request: HttpRequest, membership: Membership, pk: int, form: RefusalForm) -> HttpResponse:
-    [row] = document_rows.listing(membership.contract, on=timezone.localdate(), pk=pk).rows
+    [row], to_pay = document_rows.listing(membership.contract, on=timezone.localdate(), pk=pk)
+    gathers_debts = row.document.kind == Document.Kind.DEBT_INVOICE or document_rows.IN_FORCE in row.marks
     context = {
         "contract": membership.contract,
         "row": row,
         "document": row.document,
         "state": row.signing,
+        "warning_on": row.document.kind == Document.Kind.WARNING and due_on(row.document),
+        "has_annex": row.document.kind in WITH_ANNEX,
+        "is_payable": row.left or (to_pay and gathers_debts),
         "history": document_rows.history(row),
         "may_sign": access.allows(membership, Role.SIGNER),
         "form": form,
@@ -148,7 +154,7 @@ def annex_pdf(request: HttpRequest, membership: Membership, month: Month) -> Htt
 @require_safe
 def act_annex_pdf(request: HttpRequest, membership: Membership, pk: int) -> HttpResponseBase:
     """Unlike the month's, an act's own annex stays the same after a correction."""
-    act = get_object_or_404(membership.contract.documents, pk=pk, kind__in=Document.ACTS)
+    act = get_object_or_404(membership.contract.documents, pk=pk, kind__in=WITH_ANNEX)
     name = files.file_name(act, files.Part.ANNEX)
     return _download(request, membership, lambda: annex.pdf(act.settlement), name)
 

@@ -11,6 +11,7 @@ from django.views.decorators.cache import never_cache
 from billing.contracts import access
 from billing.contracts.models import Membership
 from billing.contracts.queries import OfferBook
+from billing.ledger import warnings
 from billing.ledger.debts import supply_debts, supply_debts_of
 from billing.ledger.queries import balance, balances
 from billing.lifecycle import signing
@@ -64,6 +65,7 @@ def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:
     context = {
         "contract": contract,
         "standing": queries.standing(balance(contract.pk), debts),
+        "warning": warnings.in_force(contract.pk, on=today),
         "overdue": sum(debt.left for debt in overdue),
         "overdue_since": overdue[0].due_on if overdue else None,
         "next_due": queries.next_due(debts, today=today),
