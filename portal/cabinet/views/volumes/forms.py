@@ -1,8 +1,9 @@
 """One form for any set of volumes: months, days or reports."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.http import QueryDict
@@ -51,7 +52,8 @@ class KwhField(forms.CharField):
         )
 
 
-class Cell(NamedTuple):
+@dataclass(frozen=True)
+class Cell:
     #: As the operation knows it: an EIC, and a month or a day.
     key: tuple[str, Any]
     label: str
@@ -59,7 +61,7 @@ class Cell(NamedTuple):
     #: Why it cannot be changed now.
     closed: str | None
     #: Whatever else the page shows beside it.
-    about: Mapping[str, Any] = {}
+    about: Mapping[str, Any]
 
     @property
     def name(self) -> str:
@@ -73,8 +75,9 @@ class VolumesForm(forms.Form):
     """
 
     def __init__(self, cells: Sequence[Cell], posted: QueryDict | None, *, can_write: bool) -> None:
-        super().__init__(None if posted is None else posted.dict())
-        self.data, self.cells = dict(self.data), cells
+        self._typed: dict[str, Any] = {} if posted is None else dict(posted.items())
+        super().__init__(None if posted is None else self._typed)
+        self.cells = cells
         for cell in cells:
             if (can_write and not cell.closed) if posted is None else cell.name in posted:
                 self.fields[cell.name] = KwhField(label=cell.label, initial=as_typed(cell.wh))
@@ -85,13 +88,13 @@ class VolumesForm(forms.Form):
     def rows(self) -> Iterator[dict[str, Any]]:
         for cell in self.cells:
             fields = {"field": cell.name, "seen": f"seen-{cell.name}"} if cell.name in self.fields else {}
-            yield {**cell._asdict(), **cell.about, **{part: self[name] for part, name in fields.items()}}
+            yield {**vars(cell), **cell.about, **{part: self[name] for part, name in fields.items()}}
 
     def fill(self, figures: Mapping[tuple[str, Any], int]) -> None:
         """Put the figures into the fields that are empty."""
         for cell in self.cells:
-            if cell.key in figures and not self.data.get(cell.name, "").strip():
-                self.data[cell.name] = as_typed(figures[cell.key])  # type: ignore[index]
+            if cell.key in figures and not self._typed.get(cell.name, "").strip():
+                self._typed[cell.name] = as_typed(figures[cell.key])
 
     def submit(self, operation: Callable[..., Saved]) -> Saved | None:
         """`None` if nothing was stored; the errors then say why."""
@@ -113,7 +116,7 @@ class VolumesForm(forms.Form):
                 cell = cells[key]
                 self.add_error(cell.name, problem)
                 if problem == checks.stale(cell.wh):
-                    self.data[f"seen-{cell.name}"] = cell.wh  # type: ignore[index]
+                    self._typed[f"seen-{cell.name}"] = cell.wh
             return None
 
 

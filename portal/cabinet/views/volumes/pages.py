@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -49,7 +50,7 @@ def year_page(request: HttpRequest, membership: Membership, *, saving: bool = Fa
         about = {"last_year_wh": earlier.get(plan), "advances": volumes.advances(debts, plan.month)}
         # The single change covers all sites at once, so it is made on the month's own page.
         elsewhere = _("Make the one-time change") if cell.about["is_single"] else None
-        cells.append(cell._replace(about={**cell.about, **about}, closed=cell.closed or elsewhere))
+        cells.append(replace(cell, about={**cell.about, **about}, closed=cell.closed or elsewhere))
     form = _form(membership, cells, request, is_posted=saving)
     if saving and "fill" in request.POST:
         form.fill({plan.key: wh for plan, wh in earlier.items()})
@@ -62,7 +63,7 @@ def year_page(request: HttpRequest, membership: Membership, *, saving: bool = Fa
         "sites": sites,
         "site": site,
         "can_fill": any(plan.wh is None for plan in earlier),
-        "past": [plan for plan in reversed(own) if plan not in ahead],
+        "past": [plan for plan in reversed(own) if plan not in ahead and plan.history],
         "to_report": next((plan for plan in own if not checks.report_closed(plan, at)), None),
     }
     return _render(request, membership, "year", ahead or own[-1:], context)
