@@ -13,6 +13,8 @@ from billing.core.errors import RefusedError
 from billing.lifecycle import operations as lifecycle
 from billing.lifecycle import signing
 from billing.lifecycle.queries import final_payments
+from billing.planning.suggestion import derive_missing
+from billing.planning.volumes_operations import apply_defaults
 from billing.settlements import advances, leaving
 from billing.settlements.outcomes import Status
 
@@ -45,6 +47,8 @@ STEPS: list[tuple[StrOrPromise, Callable[[date], int]]] = [
     (_("Applications deemed accepted"), lambda on: len(accept_overdue(on=on).accepted)),
     (_("Renewals, ends and new terms"), lambda on: lifecycle.advance(on=on).total()),
     (_("Documents deemed signed"), lambda on: signing.deem_signed(on=on)),
+    (_("Volumes taken from last year"), lambda on: apply_defaults(on=on)),
+    (_("Forecasts made by the supplier"), lambda on: len(derive_missing(on=on))),
     (_("Advance invoices"), _advances),
     (_("Invoices before leaving"), _leaving_invoices),
 ]

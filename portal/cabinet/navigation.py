@@ -28,6 +28,7 @@ MAIN = [
     Section("money", _("Paying"), "wallet"),
 ]
 FURTHER = [
+    Section("volumes", _("Volumes"), "chart"),
     Section("contract", _("Contract"), "pen"),
     Section("compare", _("Compare offers"), "scale"),
     Section("team", _("Team"), "people"),

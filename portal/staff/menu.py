@@ -10,13 +10,16 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from billing.contracts.models import Supplier
+from portal.staff.pages.advances import IssueAdvancesPage
 from portal.staff.pages.base import Page
 from portal.staff.pages.close import CloseMonthPage
 from portal.staff.pages.corrections import CorrectionsPage
 from portal.staff.pages.debts import ChargesPage
-from portal.staff.pages.reconciliation import ReconciliationPage
 from portal.staff.pages.payouts import DuePayoutsPage
+from portal.staff.pages.portfolio import PortfolioPage
+from portal.staff.pages.reconciliation import ReconciliationPage
 from portal.staff.pages.reports import ReportsPage
+from portal.staff.pages.submissions import SubmissionsPage
 from portal.staff.pages.two_factor import TwoFactorResetPage
 from portal.staff.pages.upload import UploadPage
 
@@ -38,6 +41,16 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
             ("applications.Application", "assignment"),
             ("lifecycle.Request", "forum"),
             ("lifecycle.Event", "timeline"),
+        ],
+    ),
+    (
+        _("Declared volumes and forecasts"),
+        [
+            (PortfolioPage, "stacked_line_chart"),
+            (SubmissionsPage, "pending_actions"),
+            (IssueAdvancesPage, "request_quote"),
+            ("planning.VolumeChange", "edit_note"),
+            ("planning.ActualReport", "fact_check"),
         ],
     ),
     (
