@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from billing.core.errors import RefusedError
 from billing.core.progress import Progress, silent
-from billing.imports import contracts, emergencies, meter, prices, rates, supplier, volumes
+from billing.imports import bank, contracts, emergencies, meter, prices, rates, supplier, volumes
 from billing.imports.reports import Report, Upload
 from billing.tables.problems import BadFileError, Problem
 from offers.hours import Month
@@ -23,6 +23,7 @@ KINDS: dict[str, Callable[[Upload], Callable[[], Report]]] = {
     "volumes": volumes.read_actual,
     "declared": volumes.read_declared,
     "emergencies": emergencies.read,
+    "bank": bank.read,
 }
 
 

@@ -9,12 +9,14 @@ from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldAdminSelectWidget, 
 from billing.imports import import_file
 from portal.accounts.models import User
 from portal.staff.fields import MonthFormField
+from portal.staff.pages.bank_preview import start_preview
 from portal.staff.pages.base import Page
 
 #: Each kind of import, with its name and the permissions that the same edit by hand would need.
 KINDS: dict[str, tuple[StrOrPromise, list[str]]] = {
     "meter": (_("Meter data"), ["metering.add_hourlyseries"]),
     "prices": (_("Day-ahead prices"), ["market.add_pricemonth"]),
+    "bank": (_("Bank statement"), ["bank.add_statementrow"]),
     "volumes": (_("Actual volumes of group “b”"), ["metering.add_monthlyvolume"]),
     "declared": (_("Declared volumes"), ["metering.add_monthlyvolume"]),
     "forecast": (_("Hourly forecasts"), ["metering.add_hourlyseries"]),
@@ -39,7 +41,11 @@ def _allowed_kinds(request: HttpRequest) -> list[tuple[str, StrOrPromise]]:
 
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(label=_("What the file holds"), widget=UnfoldAdminSelectWidget)
-    file = forms.FileField(label=_("File: CSV, xlsx or xls"), widget=UnfoldAdminFileFieldWidget)
+    file = forms.FileField(
+        label=_("File: CSV, xlsx or xls"),
+        widget=UnfoldAdminFileFieldWidget,
+        help_text=_("A bank statement may also be DBF or XML. It is shown row by row before it is stored."),
+    )
     month = MonthFormField(
         label=_("Month of supply"),
         required=False,
@@ -63,6 +69,9 @@ class UploadPage(Page):
     def is_open_to(cls, request: HttpRequest) -> bool:
         return bool(_allowed_kinds(request))
 
+    def get_initial(self) -> dict[str, Any]:
+        return {"kind": self.request.GET.get("kind")}
+
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
         form.fields["kind"].choices = _allowed_kinds(self.request)
@@ -70,6 +79,8 @@ class UploadPage(Page):
 
     def act(self, **cleaned: Any) -> HttpResponse:
         file, author = cleaned.pop("file"), self.request.user
+        if cleaned["kind"] == "bank":
+            return start_preview(self.request, name=file.name, stream=file.file)
         assert isinstance(author, User)
         report = import_file(name=file.name, stream=file.file, author=author, **cleaned)
         context = self.get_context_data(report=report, name=file.name, dry_run=cleaned["dry_run"])
