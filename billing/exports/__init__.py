@@ -4,18 +4,18 @@ It reads, and stores nothing.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from billing.exports import tables
+from billing.exports import reports, tables
 from billing.tables.writing import Cell
-from offers.hours import Month
 
 
 class Export(NamedTuple):
     header: Sequence[str]
-    #: Takes the month of supply, or `None` for all.
-    rows: Callable[[Month | None], Iterable[Sequence[Cell]]]
+    #: Takes the month of supply, or `None` for all; with `by_day`, a date.
+    rows: Callable[[Any], Iterable[Sequence[Cell]]]
     by_month: bool = True
+    by_day: bool = False
 
 
 EXPORTS = {
@@ -24,4 +24,8 @@ EXPORTS = {
     "balances": Export(tables.BALANCES, tables.balances, by_month=False),
     "charges": Export(tables.CHARGES, tables.charges, by_month=False),
     "postings": Export(tables.POSTINGS, tables.postings),
+    "payouts": Export(tables.PAYOUTS, tables.payouts, by_month=False),
+    "withheld": Export(tuple(reports.WITHHELD), reports.withheld),
+    "aged_debt": Export(tuple(reports.AGED_DEBT), reports.aged_debt, by_month=False, by_day=True),
+    "trial_balance": Export(tuple(reports.TRIAL_BALANCE), reports.trial_balance),
 }

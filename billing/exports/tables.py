@@ -10,6 +10,7 @@ from billing.contracts.models import Contract
 from billing.documents.models import Document
 from billing.ledger import queries as ledger
 from billing.ledger.models import Posting
+from billing.payouts.models import Payout
 from billing.settlements import queries as settled
 from billing.settlements import reasons
 from billing.settlements.models import Hold
@@ -34,6 +35,7 @@ SETTLEMENTS = (
 DOCUMENTS = ("number", "kind", "account", "month", "issued_on", "due_on", "total", "corrects")
 BALANCES = ("account", "balance", "charges")
 CHARGES = ("account", "document", "penalty", "interest", "inflation")
+PAYOUTS = ("number", "account", "kind", "state", "amount", "due_on", "paid_on", "act", "register")
 POSTINGS = ("posted_on", "account", "month", "kind", "debit", "credit", "amount", "document")
 
 
@@ -109,6 +111,14 @@ def postings(month: Month | None) -> Iterator[Row]:
     )
     for *facts, amount, number in _of(Posting.objects.order_by("pk"), month).values_list(*fields).iterator():
         yield (*facts, hryvnias(amount), number)
+
+
+def payouts(month: Month | None) -> Iterator[Row]:
+    """In order of number."""
+    rows = Payout.objects.select_related("contract", "act").defer("act__content_json").order_by("pk")
+    for each in rows.iterator():
+        facts = each.number, each.contract.account, each.kind, each.state, hryvnias(each.amount)
+        yield *facts, each.due_on, each.paid_on, each.act and each.act.number, each.register_id
 
 
 def charges(month: Month | None) -> Iterator[Row]:

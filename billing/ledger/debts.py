@@ -19,10 +19,13 @@ def supply_debts(contract_id: int) -> Allocation:
     return supply_debts_of([contract_id])[contract_id]
 
 
-def supply_debts_of(contract_ids: Collection[int]) -> dict[int, Allocation]:
-    """For energy, distribution and advances. Export that waits to be paid out has no part in them."""
+def supply_debts_of(contract_ids: Collection[int], *, through: date = date.max) -> dict[int, Allocation]:
+    """For energy, distribution and advances. Export that waits to be paid out has no part in them.
+
+    With `through`, they are as they stood at the end of that day.
+    """
     allocations = {}
-    for contract_id, postings, issued in _histories(contract_ids):
+    for contract_id, postings, issued in _histories(contract_ids, through):
         debts, incoming = _movements(postings, issued, _SUPPLY)
         advances, replacements = _advances(issued.values())
         allocations[contract_id] = allocate([*debts, *advances], incoming, replacements)
@@ -42,17 +45,20 @@ def paid_ahead(contract_ids: Collection[int]) -> dict[int, Counter[Month | None]
     return {pk: replayed[pk].paid_ahead() if pk in replayed else Counter() for pk in contract_ids}
 
 
-def _histories(contract_ids: Collection[int]) -> Iterator[tuple[int, list[Posting], dict[int, Document]]]:
+def _histories(
+    contract_ids: Collection[int], through: date = date.max
+) -> Iterator[tuple[int, list[Posting], dict[int, Document]]]:
     """Each contract's postings and documents, in order. A reversed posting is as if it had never been."""
     postings: dict[int, dict[int, Posting]] = defaultdict(dict)
-    for posting in Posting.objects.filter(contract__in=contract_ids).defer("created_at").order_by("pk"):
+    posted = Posting.objects.filter(contract__in=contract_ids, posted_on__lte=through)
+    for posting in posted.defer("created_at").order_by("pk"):
         if posting.reverses_id:
             del postings[posting.contract_id][posting.reverses_id]
         else:
             postings[posting.contract_id][posting.pk] = posting
     issued: dict[int, dict[int, Document]] = defaultdict(dict)
-    rows = Document.objects.filter(contract__in=contract_ids).defer("content_json", "created_at")
-    for document in documents.with_due_dates(rows).order_by("pk"):
+    rows = Document.objects.filter(contract__in=contract_ids, issued_on__lte=through)
+    for document in documents.with_due_dates(rows.defer("content_json", "created_at")).order_by("pk"):
         issued[document.contract_id][document.pk] = document
     return ((pk, list(postings[pk].values()), issued[pk]) for pk in contract_ids)
 
@@ -72,7 +78,7 @@ def _movements(
     debts: list[Debt] = []
     incoming = []
     for (_key, purpose), (posting, amount) in causes.items():
-        document = issued[posting.document_id] if posting.document_id else None
+        document = issued.get(posting.document_id) if posting.document_id else None
         credit = Credit(posting.posted_on, -amount, source=posting.pk)
         if amount > 0:
             debts.append(

@@ -1,5 +1,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
+from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Sum
@@ -22,9 +23,10 @@ class Balance(NamedTuple):
         return self.energy + self.distribution + self.export + self.payout
 
 
-def balances(contract_ids: Collection[int]) -> dict[int, Balance]:
+def balances(contract_ids: Collection[int], *, through: date = date.max) -> dict[int, Balance]:
     sums: dict[int, Counter[str]] = defaultdict(Counter)
-    moved = Posting.objects.filter(contract__in=contract_ids).values_list("contract", "debit", "credit")
+    posted = Posting.objects.filter(contract__in=contract_ids, posted_on__lte=through)
+    moved = posted.values_list("contract", "debit", "credit")
     for contract_id, debit, credit, amount in moved.annotate(total=Sum("amount")).order_by():
         sums[contract_id][debit] += amount
         sums[contract_id][credit] -= amount

@@ -40,8 +40,8 @@ class NotCancellableError(RefusedError):
 
 
 @transaction.atomic
-def make_register(*, on: date, author: Any, keys: Collection[str] | None = None) -> Register:
-    """Set aside every due that has no obstacle, or those of them with these `Due.key`s.
+def make_register(*, on: date, author: Any, keys: Collection[str] = (), all_export: bool = False) -> Register:
+    """Set aside the dues with these `Due.key`s, and all export if asked, but none that has an obstacle.
 
     A refund answers its request. Raises `NothingToPayError` if nothing is left to register.
     """
@@ -51,7 +51,8 @@ def make_register(*, on: date, author: Any, keys: Collection[str] | None = None)
     )
     for batch in chunks(owed_contract_ids(), BATCH_SIZE):
         lock_contracts(batch)
-        ready = [due for due in dues(batch) if not due.obstacle and (keys is None or due.key in keys)]
+        chosen = (due for due in dues(batch) if due.key in keys or (all_export and due.act))
+        ready = (due for due in chosen if not due.obstacle)
         _set_aside([due for due in ready if not due.act or due.act.issued_on <= on], register, on, author)
     if not register.payouts.exists():
         raise NothingToPayError(_("There is nothing to put in a register."))

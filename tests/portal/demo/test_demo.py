@@ -8,20 +8,24 @@ import time_machine
 from allauth.account.models import EmailAddress
 from django.core.management import CommandError, call_command
 
+from billing.charges.models import LateCharge
 from billing.contracts.models import Contract, ContractOffer, Offer, Supplier
 from billing.contracts.operations import save_supplier
 from billing.core import codes
+from billing.ledger.debts import supply_debts_of
 from billing.market import queries as market
 from billing.market.operations import store_prices
 from billing.metering import queries as metering
 from billing.metering.operations import store_hourly
+from billing.payouts.dues import dues
+from billing.payouts.models import Payout
 from billing.settlements.models import Hold, Settlement
 from offers import catalogue
 from offers.eligibility import Applicant, SiteFacts, unmet
 from offers.hours import DAY, MISSING, Month
 from portal import demo
 from portal.accounts.models import User
-from portal.demo import cast, curves, guard, parties
+from portal.demo import cast, curves, guard, money, parties
 
 HELD = "900040"
 
@@ -40,7 +44,15 @@ def test_the_demo_shows_a_year_on_every_offer(db, capsys):
 
     assert set(ContractOffer.objects.values_list("offer__code", flat=True)) == set(catalogue.load())
     assert holds() == [(HELD, Month(2026, 9))]
-    assert Settlement.objects.count() == 12 * len(cast.CUSTOMERS) - 1
+    assert Settlement.objects.filter(revision=1).count() == 12 * len(cast.CUSTOMERS) - 1
+    assert Settlement.objects.get(revision=2).contract.email == cast.HOUSEHOLD_LOGIN
+    contracts = Contract.objects.in_bulk()
+    debts = {contracts[pk].account: each for pk, each in supply_debts_of(contracts).items()}
+    overdue = {account for account, each in debts.items() if each.overdue(date(2026, 10, 25))}
+    assert overdue - {money.LATE_PAYER} == {money.DEBTOR}
+    assert set(LateCharge.objects.values_list("invoice__contract__account", flat=True)) == {money.LATE_PAYER}
+    assert Payout.objects.filter(state="paid", contract__email=cast.HOUSEHOLD_LOGIN).exists()
+    assert [due.contract.account for due in dues()] == [money.UNREGISTERED]
     assert Settlement.objects.filter(balance__lt=0, contract__email=cast.HOUSEHOLD_LOGIN).exists()
     assert Contract.objects.filter(email=cast.BUSINESS_LOGIN).count() == 2
 

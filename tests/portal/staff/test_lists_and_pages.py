@@ -17,11 +17,12 @@ from billing.lifecycle.models import Event
 from billing.lifecycle.operations import make_request
 from billing.market.models import CalendarException, Emergency, PriceMonth
 from billing.metering.models import HourlySeries
+from billing.payouts.operations import make_register
 from billing.settlements.models import Release, Settlement
 from offers.hours import MISSING, Month
 from portal.accounts.models import User
 from portal.staff import menu
-from tests import application_builders, builders
+from tests import application_builders, bank_builders, builders
 from tests.builders import MARCH
 
 MODELS = list(admin.site._registry)
@@ -42,6 +43,8 @@ def add_a_row_to_every_list(number):
     builders.settled(contract, month, given=builders.at_noon(3000))
     builders.declared(contract, month, wh=1000)
     builders.close(month)
+    builders.settled(builders.contract(), month, taken=0, given=1000)
+    make_register(on=(month + 1).day(10), author=None, all_export=True)
     builders.offer("vimk-8", code=f"copy-{number}")
     user = User.objects.create_user(f"user{number}@example.com")
     Group.objects.create(name=f"Група {number}")
@@ -55,6 +58,7 @@ def add_a_row_to_every_list(number):
     quality.grant(contract, amount=100, ground="пізня відповідь", on=month.first_day, author=user)
     make_request(contract, kind="question", text="Коли?", on=month.first_day, author=user)
     Event.objects.create(contract=contract, kind="renewed", recorded_on=month.first_day)
+    bank_builders.imported(bank_builders.row(f"за світло {number}"))
     application_builders.draft(user=application_builders.login(f"applicant{number}@example.com"))
 
 
