@@ -1,0 +1,161 @@
+"""Slices of ASN.1 exactly as they came.
+
+Signatures cover original bytes, and asn1crypto's `dump()` may re-encode them or fail on DSTU keys.
+"""
+
+import base64
+import binascii
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+
+from asn1crypto import core
+
+from billing.signatures import limits
+from billing.signatures.results import MalformedError, Reason
+
+INTEGER, OCTET_STRING, OID, SEQUENCE, SET = 0x02, 0x04, 0x06, 0x30, 0x31
+FIELD_0, FIELD_1 = 0xA0, 0xA1
+_CONSTRUCTED = 0x20
+_MAX_OID_BYTES = 64
+
+#: What asn1crypto, and unpacking its values, raise on bad input.
+FAULTS = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
+
+
+@contextmanager
+def reading(reason: Reason = Reason.DAMAGED) -> Iterator[None]:
+    try:
+        yield
+    except FAULTS as error:
+        raise MalformedError(reason) from error
+
+
+@dataclass(frozen=True, slots=True)
+class Element:
+    source: bytes
+    start: int
+    body_start: int
+    body_end: int
+    end: int
+
+    @property
+    def tag(self) -> int:
+        return self.source[self.start]
+
+    @property
+    def raw(self) -> bytes:
+        return self.source[self.start : self.end]
+
+    @property
+    def body(self) -> bytes:
+        return self.source[self.body_start : self.body_end]
+
+    def __iter__(self) -> Iterator["Element"]:
+        if not self.tag & _CONSTRUCTED:
+            raise ValueError("A primitive value has no parts.")
+        position = self.body_start
+        while position < self.body_end:
+            part = _element_at(self.source, position, self.body_end)
+            yield part
+            position = part.end
+
+    def __getitem__(self, index: int) -> "Element":
+        return list(self)[index]
+
+    def tagged(self, tag: int) -> list["Element"]:
+        """The parts of the optional field with this tag."""
+        return next((list(part) for part in self if part.tag == tag), [])
+
+    @property
+    def oid(self) -> str:
+        if self.body_end - self.body_start > _MAX_OID_BYTES:
+            raise ValueError("The object identifier is too long.")
+        return core.ObjectIdentifier.load(self.raw).dotted
+
+    @property
+    def integer(self) -> int:
+        return core.Integer.load(self.raw).native
+
+    @property
+    def octets(self) -> bytes:
+        """The value of an OCTET STRING, which BER may cut into pieces."""
+        if self.tag == OCTET_STRING | _CONSTRUCTED:
+            return b"".join(piece.octets for piece in self)
+        if self.tag != OCTET_STRING:
+            raise ValueError("An octet string was expected.")
+        return self.body
+
+    @property
+    def bits(self) -> bytes:
+        return core.OctetBitString.load(self.raw).native
+
+    @property
+    def instant(self) -> datetime:
+        return aware(core.load(self.raw).native)
+
+
+def aware(value: object) -> datetime:
+    if not isinstance(value, datetime) or value.tzinfo is None or not 1900 < value.year <= 9999:
+        raise ValueError("A time with a zone was expected.")
+    return value
+
+
+def _element_at(source: bytes, start: int, limit: int, depth: int = 0) -> Element:
+    limits.require_at_most(depth, limits.MAX_NESTING, Reason.TOO_DEEP)
+    if start + 2 > limit or source[start] & 0x1F == 0x1F:
+        raise ValueError("No element starts here.")
+    length, body = source[start + 1], start + 2
+    if length == 0x80 and source[start] & _CONSTRUCTED:
+        position, count = body, 0
+        while source[position : min(position + 2, limit)] != b"\0\0":
+            position = _element_at(source, position, limit, depth + 1).end
+            count += 1
+            limits.require_at_most(count, limits.MAX_ELEMENTS)
+        return Element(source, start, body, position, position + 2)
+    if length >= 0x80:
+        body += length & 0x7F
+        length = int.from_bytes(source[start + 2 : body])
+    if body + length > limit:
+        raise ValueError("The element is cut short.")
+    return Element(source, start, body, body + length, body + length)
+
+
+def first(data: bytes) -> Element:
+    """The element that `data` starts with, unexamined inside."""
+    return _element_at(data, 0, len(data))
+
+
+def parse(data: bytes) -> Element:
+    """The one element in `data`, within the limits on nesting. Only padding may follow it."""
+    top = first(data)
+    if data[top.end :].strip(b"\0\r\n"):
+        raise ValueError("Something follows the element.")
+    count = 0
+    pending = [(top, 1)]
+    while pending:
+        element, depth = pending.pop()
+        limits.require_at_most(depth, limits.MAX_NESTING, Reason.TOO_DEEP)
+        if element.tag & _CONSTRUCTED:
+            for part in element:
+                count += 1
+                limits.require_at_most(count, limits.MAX_ELEMENTS)
+                pending.append((part, depth + 1))
+    return top
+
+
+def unarmoured(data: bytes) -> list[bytes]:
+    """The binary values in a file that is binary, PEM or bare base64; none if it is something else."""
+    if data[:1] == bytes([SEQUENCE]):
+        return [data]
+    blocks = re.findall(rb"-----BEGIN [A-Z0-9 #]{1,40}-----([^-]*)-----END", data)
+    try:
+        values = [
+            base64.b64decode(block.translate(None, b" \t\r\n"), validate=True)
+            for block in blocks or [data.removeprefix(b"\xef\xbb\xbf")]
+        ]
+    except binascii.Error:
+        return []
+    return [value for value in values if value[:1] == bytes([SEQUENCE])]
