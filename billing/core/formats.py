@@ -49,7 +49,7 @@ def month_name(month: Month) -> str:
     return text if _is_english() else text.lower()
 
 
-def clock_range(month: Month, index: int) -> str:
-    """`13:00–14:00`. The two autumn hours that start at 03:00 read alike; their numbers differ."""
-    start = int(month.clock_hours[index])
-    return f"{start:02}:00–{start + 1:02}:00"
+def clock_range(month: Month, index: int, last: int | None = None) -> str:
+    """`13:00–14:00`, or on to the end of the hour `last`. The two autumn hours from 03:00 read alike."""
+    start, end = (int(month.clock_hours[each]) for each in (index, index if last is None else last))
+    return f"{start:02}:00–{end + 1:02}:00"

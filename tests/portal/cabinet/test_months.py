@@ -190,6 +190,14 @@ def test_a_year_totals_its_months(client, read):
     assert client.get("/cabinet/1/months/?year=abc").status_code == 404
 
 
+def test_the_cheapest_time_is_the_whole_night_zone(read):
+    contract("mek-household").sites.update(zones=2)
+    builders.prices(APRIL, until(APRIL, TODAY, 500_000))
+    page = read("/cabinet/1/prices/")
+    assert "Найдешевший відбір 00:00–07:00, 23:00–24:00 2,16000" in page
+    assert "Найдорожчий відбір 07:00–23:00 4,32000" in page
+
+
 def test_todays_prices_are_the_consumers_own_and_tomorrows_wait_until_known(read):
     contract()
     contract("universal", account="2")

@@ -1,3 +1,4 @@
+from itertools import groupby
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -6,6 +7,7 @@ from django.utils import timezone
 
 from billing.contracts.models import Membership
 from billing.contracts.queries import supplied_between
+from billing.core import formats
 from billing.settlements.outlook import DayPrices, coming_prices
 from offers.hours import DAY, Month
 from portal.cabinet.guard import member_required
@@ -30,12 +32,22 @@ def _shown(prices: DayPrices) -> dict[str, Any]:
     rows = [(hour_name(Month.of(prices.day), hour.position), hour) for hour in prices.hours]
     if not rows:
         return {"prices": prices}
-    by_price = sorted(rows, key=lambda row: row[1].import_price)
+    levels = sorted({hour.import_price for hour in prices.hours})
+    extremes = (levels[0], levels[-1]) if len(levels) > 1 else ()
     return {
         "prices": prices,
         "rows": rows,
         "chart": drawing.of_prices(prices),
         "has_export": prices.hours[0].export_price is not None,
-        "extremes": by_price[0][1].import_price < by_price[-1][1].import_price
-        and (by_price[0], by_price[-1]),
+        "extremes": [(_hours_at(prices, price), price) for price in extremes],
     }
+
+
+def _hours_at(prices: DayPrices, price: int) -> str:
+    """Every run of hours with this import price, as `00:00–07:00, 23:00–24:00`."""
+    month, spans = Month.of(prices.day), []
+    for level, hours in groupby(prices.hours, key=lambda hour: hour.import_price):
+        if level == price:
+            run = [hour.position for hour in hours]
+            spans.append(formats.clock_range(month, run[0], run[-1]))
+    return ", ".join(spans)
