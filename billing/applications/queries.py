@@ -37,6 +37,12 @@ def signed() -> QuerySet[Application]:
     return Application.objects.exclude(status=Application.Status.DRAFT)
 
 
+def under_way(applicant_id: int) -> QuerySet[Application]:
+    """The login's applications that still await its own step or ours, latest first."""
+    statuses = (Application.Status.DRAFT, Application.Status.SUBMITTED, Application.Status.RETURNED)
+    return Application.objects.filter(applicant=applicant_id, status__in=statuses).order_by("-pk")
+
+
 def attached(application: Application) -> QuerySet[AttachedFile]:
     return application.files.filter(is_removed=False)
 

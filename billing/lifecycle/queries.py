@@ -254,3 +254,7 @@ class Standing:
     @cached_property
     def _events(self) -> list[Event]:
         return list(self.contract.events.all())
+
+
+def open_request(contract: Contract, kind: str) -> Request | None:
+    return contract.requests.filter(kind=kind, state=Request.State.OPEN).first()

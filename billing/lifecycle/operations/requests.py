@@ -8,7 +8,7 @@ from billing.contracts.models import Contract
 from billing.core.errors import RefusedError
 from billing.lifecycle.models import Event, Request
 from billing.lifecycle.operations import steps
-from billing.lifecycle.queries import Standing
+from billing.lifecycle.queries import Standing, open_request
 from billing.market.queries import calendar
 from offers import contract_dates
 from offers.hours import DAY
@@ -43,9 +43,7 @@ def make_request(
 def file(standing: Standing, kind: str, author: Any, **fields: Any) -> Request:
     """Store a request with its answer date, which is before any day that it asks for."""
     contract, on = standing.contract, standing.on
-    if kind not in Request.LETTERS and (
-        earlier := contract.requests.filter(kind=kind, state=Request.State.OPEN).first()
-    ):
+    if kind not in Request.LETTERS and (earlier := open_request(contract, kind)):
         raise AlreadyAskedError(
             _("Request № %d on this still awaits an answer. Withdraw it to make another.") % earlier.pk
         )

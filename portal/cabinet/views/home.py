@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.views.decorators.cache import never_cache
 
+from billing.applications.queries import under_way
 from billing.contracts import access
 from billing.contracts.models import Membership
 from billing.contracts.queries import OfferBook
@@ -38,7 +39,9 @@ def index(request: HttpRequest) -> HttpResponse:
     ids = [contract.pk for contract in contracts]
     owed, debts = balances(ids), supply_debts_of(ids)
     choices = [(contract, queries.standing(owed[contract.pk], debts[contract.pk])) for contract in contracts]
-    return render(request, "cabinet/contracts.html", {"page": page, "choices": choices})
+    prefetch_related_objects(contracts, "sites")
+    context = {"page": page, "choices": choices, "applications": under_way(user.pk)}
+    return render(request, "cabinet/contracts.html", context)
 
 
 @member_required()

@@ -38,7 +38,8 @@ def test_the_overview_says_what_to_pay_by_when_and_where(read):
     page = read("/cabinet/")
     # 743 kWh at 5.00 + 0.10 + 0.70 + 2.00, and VAT.
     assert "До сплати 6 954,48 грн Найближчий платіж 6 954,48 грн до 15.04.2026" in page
-    assert builders.SUPPLIER["energy_iban"] in page
+    assert "15.04.2026 Сплатити" in page
+    assert builders.SUPPLIER["energy_iban"] in read("/cabinet/1/money/")
     assert f"Комерційна пропозиція {catalogue.load()['vimk-8'].name.uk} Постачання з 01.01.2025" in page
 
 
@@ -88,7 +89,7 @@ def test_several_contracts_are_listed_with_their_balances(read):
     assert "6 954,48 грн до сплати" in page
     assert "+3 492,10 грн до отримання" in page
     assert "Усе сплачено" in page
-    assert "Інший договір" in read("/cabinet/2/documents/")
+    assert "Інші договори" in read("/cabinet/2/documents/")
 
 
 @pytest.mark.parametrize(("set_off", "expected"), [(True, (0, 200, 7)), (False, (300, 500, 7))])
@@ -167,7 +168,7 @@ def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(clie
     builders.prices(MARCH + 1)
     builders.meter(own, MARCH + 1)
     pinned = {
-        "/cabinet/": 9,
+        "/cabinet/": 13,
         "/cabinet/1/": 29,
         "/cabinet/1/months/": 7,
         MONTH: 10,

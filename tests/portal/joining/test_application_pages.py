@@ -128,3 +128,13 @@ def test_the_demo_leaves_one_application_and_its_guard_allows_the_contract():
         demo.generate(today=MONDAY)
     operations.accept(Application.objects.get(status="submitted"), author_id=login().pk, on=MONDAY)
     guard.refuse_real_data()
+
+
+def test_the_cabinet_leads_to_an_application_that_was_returned(client):
+    application = submitted()
+    staff = login("staff@example.com")
+    operations.return_for_changes(application, reason="Нечіткий скан", author_id=staff.pk, on=MONDAY)
+    page = client.get("/cabinet/").text
+    assert f'href="/apply/{application.pk}/"' in page
+    assert "На доопрацюванні" in page
+    assert "подайте заяву онлайн" not in page

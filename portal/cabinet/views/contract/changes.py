@@ -12,6 +12,8 @@ from django.utils.translation import gettext as _
 from billing.contracts.access import Role
 from billing.contracts.models import Contract, Membership
 from billing.lifecycle import operations
+from billing.lifecycle.models import Request
+from billing.lifecycle.queries import open_request
 from portal.cabinet.guard import member_required
 from portal.cabinet.templatetags.lifecycle import standing_today
 from portal.cabinet.views.contract.base import posted, show, submit
@@ -91,7 +93,8 @@ def change_requisites(request: HttpRequest, membership: Membership) -> HttpRespo
     @reauthentication_required(enabled=lambda request: form.is_guarded)
     def respond(request: HttpRequest) -> HttpResponse:
         response = submit(request, membership, form, change, done=_("The requisites are changed."))
-        return response or show(request, membership, "requisites", life=life, form=form)
+        awaited = open_request(membership.contract, Request.Kind.REQUISITES)
+        return response or show(request, membership, "requisites", life=life, form=form, awaited=awaited)
 
     response: HttpResponse = respond(request)
     return response
