@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts import access
 from billing.contracts.models import Contract, ContractOffer, Membership
+from billing.contracts.queries import supplier
 from billing.core.changes import chunks
 from billing.core.errors import RefusedError
 from billing.documents import files
@@ -90,7 +91,28 @@ def awaiting(contract: Contract, *, on: date) -> list[Document]:
 
 def accept(document: Document, *, member: Membership, ip_address: str, at: datetime) -> Answer:
     """Raises `AnswerError`, or whatever `files.pdf` raises. Call it outside a transaction."""
+    if supplier().requires_qualified_signature:
+        raise AnswerError(_("This document needs a qualified electronic signature."))
     return _answer(document, Outcome.ACCEPTED, "", member, ip_address, at)
+
+
+@transaction.atomic
+def accept_verified(document: Document, *, at: datetime, **evidence: object) -> None:
+    """Record a qualified signature that the caller has verified. `evidence` is fields of an `Answer`.
+
+    A document that is signed already, or deemed so, keeps its answer. A refused one raises `AnswerError`.
+    """
+    on = timezone.localdate(at)
+    signed = {"outcome": Outcome.ACCEPTED, "answered_on": on, "answered_at": at, **evidence}
+    answer = _locked_state(document, on).answer
+    answer = answer or Answer.objects.get_or_create(document_id=document.pk, defaults=signed)[0]
+    if answer.outcome == Outcome.REFUSED:
+        raise AnswerError(_("This document has been answered already, and an answer cannot be changed."))
+
+
+def require_signer(document: Document, member: Membership) -> None:
+    if member.contract_id != document.contract_id or not access.allows(member, access.Role.SIGNER):
+        raise AnswerError(_("Only a signer or the owner of the contract may sign its documents."))
 
 
 def refuse(document: Document, *, reason: str, member: Membership, ip_address: str, at: datetime) -> Answer:
@@ -103,8 +125,7 @@ def refuse(document: Document, *, reason: str, member: Membership, ip_address: s
 def _answer(
     document: Document, outcome: Outcome, reason: str, member: Membership, ip_address: str, at: datetime
 ) -> Answer:
-    if member.contract_id != document.contract_id or not access.allows(member, access.Role.SIGNER):
-        raise AnswerError(_("Only a signer or the owner of the contract may sign its documents."))
+    require_signer(document, member)
     on, digest = timezone.localdate(at), sha256(files.pdf(document)).hexdigest()
     with transaction.atomic():
         now = _locked_state(document, on)

@@ -80,4 +80,4 @@ def test_late_charges_show_each_row_and_a_reduction_asks_for_nothing():
 
     builders.payment(contract, 695_448, date(2026, 4, 20))
     charge_late(on=date(2027, 5, 6))
-    check(contract, "late_charges_credit", "суму зменшено на", "Нараховано раніше", has_code=False)
+    check(contract, "late_charges_credit", "суму зменшено на", "залишається сплатити 25,15", has_code=False)
