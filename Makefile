@@ -18,7 +18,7 @@ test:
 # The slow ones: in Chromium, and with real servers and workers.
 journeys:
 	@scripts/install.sh requirements.txt requirements-dev.txt
-	$(BIN)/pytest --numprocesses auto -m "browser or stack" $(ARGS)
+	$(BIN)/pytest --numprocesses auto --migrations -m "browser or stack" $(ARGS)
 
 lint:
 	@scripts/install.sh requirements.txt requirements-dev.txt
