@@ -8,6 +8,9 @@ UNFOLD = {
     "SITE_HEADER": "portal.staff.menu.supplier_name",
     "SITE_SUBHEADER": _("Billing office"),
     "SITE_SYMBOL": "bolt",
+    "SITE_FAVICONS": [
+        {"rel": "icon", "type": "image/svg+xml", "href": lambda request: static("favicon.svg")}
+    ],
     "SHOW_LANGUAGES": True,
     "STYLES": [lambda request: static("staff/admin.css")],
     "COLORS": {
