@@ -1,6 +1,18 @@
 from django.urls import include, path
 
-from portal.cabinet.views import compare, contract, documents, forecasts, home, money, months, team, volumes
+from portal.cabinet.views import (
+    compare,
+    contract,
+    deadlines,
+    documents,
+    forecasts,
+    home,
+    inbox,
+    money,
+    months,
+    team,
+    volumes,
+)
 
 app_name = "cabinet"
 
@@ -12,6 +24,8 @@ contract_patterns = [
     *compare.urlpatterns,
     *contract.urlpatterns,
     *team.urlpatterns,
+    *deadlines.urlpatterns,
+    *inbox.urlpatterns,
     *money.urlpatterns,
     *volumes.urlpatterns,
     *forecasts.urlpatterns,

@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "billing.market",
     "billing.contracts",
     "billing.metering",
+    "billing.notices",
     "billing.documents",
     "billing.ledger",
     "billing.settlements",
@@ -52,6 +53,8 @@ INSTALLED_APPS = [
     "billing.planning",
     "billing.payouts",
     "billing.bank",
+    "billing.obligations",
+    "billing.signing",
 ]
 
 AUTH_USER_MODEL = "accounts.User"
@@ -89,6 +92,10 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TIMEZONE = "Europe/Kyiv"
 if REDIS_URL:
     CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
+
+SIGNATURE_VERIFIER = env.str("KABINET_SIGNATURE_VERIFIER", default="") or "billing.signatures.verify"
+SIGNATURE_FETCH_REVOCATION = env.bool("KABINET_FETCH_REVOCATION", default=False)
+SIGNATURE_FETCH_PRIVATE = env.bool("KABINET_FETCH_PRIVATE", default=False)
 
 USE_TZ = True
 TIME_ZONE = "Europe/Kyiv"
