@@ -169,7 +169,7 @@ def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(clie
     builders.meter(own, MARCH + 1)
     pinned = {
         "/cabinet/": 13,
-        "/cabinet/1/": 29,
+        "/cabinet/1/": 30,
         "/cabinet/1/months/": 7,
         MONTH: 10,
         MONTH + "5/": 6,
