@@ -1,0 +1,3 @@
+from billing.notices.operations.queueing import NewNotice, queue
+
+__all__ = ["NewNotice", "queue"]
