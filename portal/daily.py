@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -17,6 +18,7 @@ from billing.planning.suggestion import derive_missing
 from billing.planning.volumes_operations import apply_defaults
 from billing.settlements import advances, leaving
 from billing.settlements.outcomes import Status
+from billing.signing.verdicts import verify_pending
 
 logger = logging.getLogger(__name__)
 
@@ -44,6 +46,7 @@ def _leaving_invoices(on: date) -> int:
 
 #: In order: a contract must exist before it is invoiced. Each returns how many things it did.
 STEPS: list[tuple[StrOrPromise, Callable[[date], int]]] = [
+    (_("Signatures checked"), lambda on: verify_pending(at=timezone.now())),
     (_("Applications deemed accepted"), lambda on: len(accept_overdue(on=on).accepted)),
     (_("Renewals, ends and new terms"), lambda on: lifecycle.advance(on=on).total()),
     (_("Documents deemed signed"), lambda on: signing.deem_signed(on=on)),

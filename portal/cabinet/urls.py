@@ -10,6 +10,7 @@ from portal.cabinet.views import (
     inbox,
     money,
     months,
+    signatures,
     team,
     volumes,
 )
@@ -21,6 +22,7 @@ contract_patterns = [
     *home.urlpatterns,
     *months.urlpatterns,
     *documents.urlpatterns,
+    *signatures.urlpatterns,
     *compare.urlpatterns,
     *contract.urlpatterns,
     *team.urlpatterns,

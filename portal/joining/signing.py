@@ -1,17 +1,23 @@
-"""The last step: reading the PDF, and signing it by a code."""
+"""The last step: reading the PDF, and signing it by a code or with a qualified signature."""
+
+from functools import partial
 
 from allauth.account.adapter import get_adapter
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
-from billing.applications import operations, queries, readiness
+from billing.applications import files, operations, queries, readiness
 from billing.applications.models import Application
 from billing.applications.operations.signing import CODE_MINUTES, CodeError, live_code
 from billing.applications.readiness import Step
 from billing.core.errors import RefusedError
+from billing.signing import bundles, uploading
+from billing.signing.queries import last_upload
+from portal import signing_steps
 from portal.accounts.addresses import verified_emails
 from portal.joining.access import applicant_only
 from portal.joining.steps import show
@@ -34,15 +40,43 @@ def review(request: HttpRequest, application: Application) -> HttpResponse:
             return redirect("joining:detail", application.pk)
     problems = readiness.problems(application, on=today)
     if not problems:
-        operations.prepare_pdf(application, on=today)
+        uploading.prepare_pdf(application, on=today)
     context = {
         "problems": [(f"joining:{problem.step}", problem.text) for problem in problems],
         "refusal": refusal,
         "sent": live_code(application, at=now),
         "minutes": CODE_MINUTES,
+        "last_upload": last_upload(application),
         "files": queries.attached(application),
     }
     return show(request, application, Step.REVIEW, "review", **context)
+
+
+@applicant_only(editable=True)
+def qualified(request: HttpRequest, application: Application) -> HttpResponse:
+    if request.method == "POST":
+        return signing_steps.receive(request, partial(uploading.upload_for_application, application))
+    if readiness.problems(application, on=timezone.localdate()):
+        return redirect("joining:review", application.pk)
+    uploading.prepare_pdf(application, on=timezone.localdate())
+    last = last_upload(application)
+    return signing_steps.page(request, "signatures/application.html", last, application=application)
+
+
+@applicant_only(editable=True)
+@require_POST
+def demo_signature(request: HttpRequest, application: Application) -> HttpResponseBase:
+    def pdf() -> bytes:
+        uploading.prepare_pdf(application, on=timezone.localdate())
+        return files.read(application.pdf_path, application.pdf_sha256)
+
+    return signing_steps.demo_signature(request, pdf, application, f"application-{application.pk}.pdf")
+
+
+@applicant_only()
+def bundle(request: HttpRequest, application: Application, signature_id: int) -> HttpResponseBase:
+    signature = get_object_or_404(application.signatures, pk=signature_id)
+    return signing_steps.attachment(*bundles.of_application(application, signature))
 
 
 def _send_code(request: HttpRequest, application: Application) -> None:

@@ -14,6 +14,8 @@ from billing.applications import identifiers, operations, queries, readiness
 from billing.applications.models import ATTACHMENTS, Application
 from billing.contracts.models import Offer
 from billing.core.codes import InvalidCodeError
+from billing.signing import queries as signing
+from billing.signing import uploading
 from portal.joining.access import applicant_only, download
 from portal.joining.steps import LABELS, terms_of
 
@@ -49,7 +51,11 @@ def detail(request: HttpRequest, application: Application) -> HttpResponse:
         "terms": terms_of(application),
         "files": queries.attached(application),
         "events": list(application.events.all()),
+        "last_upload": signing.last_upload(application),
     }
+    if (signed := application.signatures.last()) and signed.method == signed.Method.QUALIFIED:
+        own = signing.signatures(application).filter(pdf_sha256=signed.pdf_sha256)
+        context |= {"qualified": signed, "signatures": own}
     if application.is_editable:
         open_steps = {each.step for each in readiness.problems(application, on=timezone.localdate())}
         open_steps.add(readiness.Step.REVIEW)
@@ -91,7 +97,7 @@ def withdraw(request: HttpRequest, application: Application) -> HttpResponse:
 @applicant_only()
 @require_POST
 def delete(request: HttpRequest, application: Application) -> HttpResponse:
-    operations.delete_draft(application)
+    uploading.delete_draft(application)
     messages.success(request, _("This draft has been deleted."))
     return redirect("joining:list")
 

@@ -19,6 +19,7 @@ from portal.staff.pages.payouts import DuePayoutsPage
 from portal.staff.pages.portfolio import PortfolioPage
 from portal.staff.pages.reconciliation import ReconciliationPage
 from portal.staff.pages.reports import ReportsPage
+from portal.staff.pages.signatures import SupplierSigningPage
 from portal.staff.pages.submissions import SubmissionsPage
 from portal.staff.pages.two_factor import TwoFactorResetPage
 from portal.staff.pages.upload import UploadPage
@@ -31,6 +32,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
             (UploadPage, "upload_file"),
             (CloseMonthPage, "event_available"),
             (CorrectionsPage, "difference"),
+            (SupplierSigningPage, "draw"),
             ("settlements.Hold", "pause_circle"),
             ("settlements.Release", "play_circle"),
         ],
@@ -39,6 +41,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         _("From consumers"),
         [
             ("applications.Application", "assignment"),
+            ("signing.Upload", "verified"),
             ("lifecycle.Request", "forum"),
             ("lifecycle.Event", "timeline"),
         ],
@@ -97,6 +100,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         [
             ("contracts.Supplier", "apartment"),
             ("contracts.SystemOperator", "cable"),
+            ("signing.Certificate", "verified_user"),
             ("accounts.User", "person"),
             (TwoFactorResetPage, "key_off"),
             ("auth.Group", "admin_panel_settings"),

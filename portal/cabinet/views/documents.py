@@ -23,6 +23,7 @@ from billing.documents.queries import due_on
 from billing.ledger.debt_invoice import issue_debt_invoice
 from billing.lifecycle import receipts, signing
 from billing.settlements import annex
+from billing.signing import queries as signatures
 from offers.hours import Month
 from portal.cabinet import document_rows, queries
 from portal.cabinet.guard import member_required
@@ -77,7 +78,7 @@ def documents_zip(request: HttpRequest, membership: Membership) -> HttpResponseB
 @member_required()
 @require_safe
 def document_page(request: HttpRequest, membership: Membership, pk: int) -> HttpResponse:
-    _note_opening(request, membership, [get_object_or_404(membership.contract.documents, pk=pk)])
+    note_opening(request, membership, [get_object_or_404(membership.contract.documents, pk=pk)])
     return _page(request, membership, pk, RefusalForm())
 
 
@@ -94,6 +95,8 @@ def _page(request: HttpRequest, membership: Membership, pk: int, form: RefusalFo
         "is_payable": row.left or (to_pay and gathers_debts),
         "history": document_rows.history(row),
         "may_sign": access.allows(membership, Role.SIGNER),
+        "signatures": signatures.signatures(row.document),
+        "last_upload": signatures.last_upload(row.document),
         "form": form,
     }
     return render(request, "cabinet/documents_page.html", context)
@@ -117,7 +120,7 @@ def answer(request: HttpRequest, membership: Membership, pk: int, accepts: bool)
     except signing.AnswerError as error:
         messages.error(request, str(error))
     except RefusedError:
-        return _unavailable(request, document.number)
+        return unavailable(request, document.number)
     return redirect("cabinet:document_page", membership.contract.account, pk)
 
 
@@ -169,18 +172,18 @@ def _download(
     try:
         data = make()
     except RefusedError:
-        return _unavailable(request, name)
-    _note_opening(request, membership, opens)
+        return unavailable(request, name)
+    note_opening(request, membership, opens)
     return FileResponse(BytesIO(data), as_attachment=True, filename=name)
 
 
-def _note_opening(request: HttpRequest, membership: Membership, documents: Sequence[Document]) -> None:
+def note_opening(request: HttpRequest, membership: Membership, documents: Sequence[Document]) -> None:
     # A receipt starts legal terms, and neither HEAD nor a browser's guess shows anyone the document.
     if request.method == "GET" and "prefetch" not in request.headers.get("Sec-Purpose", ""):
         receipts.note_opening(documents, member=membership, on=timezone.localdate())
 
 
-def _unavailable(request: HttpRequest, name: str) -> HttpResponse:
+def unavailable(request: HttpRequest, name: str) -> HttpResponse:
     # The cause is the operator's to mend, and names paths that a consumer should not see.
     logger.exception("Cannot give out %s", name)
     return render(request, "cabinet/file_unavailable.html", status=503)

@@ -22,7 +22,7 @@ from billing.settlements.models import Release, Settlement
 from offers.hours import MISSING, Month
 from portal.accounts.models import User
 from portal.staff import menu
-from tests import application_builders, bank_builders, builders
+from tests import application_builders, bank_builders, builders, signing_builders
 from tests.builders import MARCH
 
 MODELS = list(admin.site._registry)
@@ -59,6 +59,8 @@ def add_a_row_to_every_list(number):
     make_request(contract, kind="question", text="Коли?", on=month.first_day, author=user)
     Event.objects.create(contract=contract, kind="renewed", recorded_on=month.first_day)
     bank_builders.imported(bank_builders.row(f"за світло {number}"))
+    signing_builders.trusted_authority()
+    signing_builders.batch(user, {f"{contract.documents.first().number}.p7s": b"unchecked"})
     application_builders.draft(user=application_builders.login(f"applicant{number}@example.com"))
 
 

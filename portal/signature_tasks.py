@@ -1,0 +1,33 @@
+"""Checking uploaded signatures away from the request. With no broker it is done in the calling process."""
+
+import logging
+from collections.abc import Sequence
+from functools import partial
+
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from billing.signing import verdicts
+from portal.celery import app
+
+logger = logging.getLogger(__name__)
+
+
+@app.task(name="kabinet.verify_signature", ignore_result=True)
+def verify_signature(upload_id: int) -> None:
+    verdicts.verify_or_log(upload_id, at=timezone.now())
+
+
+def queue(upload_ids: Sequence[int]) -> None:
+    """On commit. If the broker is down, the uploads wait for the daily `verify_pending`."""
+    transaction.on_commit(partial(_send, upload_ids))
+
+
+def _send(upload_ids: Sequence[int]) -> None:
+    try:
+        for upload_id in upload_ids:
+            verify_signature.apply_async((upload_id,), retry=False)
+    except (OperationalError, RedisError) as error:
+        logger.warning("The broker cannot be reached, so signatures wait for the daily run: %s", error)
