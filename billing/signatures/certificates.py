@@ -8,6 +8,7 @@ from datetime import datetime
 from asn1crypto import core, x509
 
 from billing.signatures import der, limits
+from billing.signatures.algorithms import Signed
 from billing.signatures.results import MalformedError, Reason
 
 _RNOKPP_ATTRIBUTE = "1.2.804.2.1.1.1.11.1.4.1.1"
@@ -15,33 +16,21 @@ _EDRPOU_ATTRIBUTE = "1.2.804.2.1.1.1.11.1.4.2.1"
 _COMMON_NAME, _SURNAME, _GIVEN_NAME = "2.5.4.3", "2.5.4.4", "2.5.4.42"
 _SERIAL_NUMBER, _ORGANISATION, _ORGANISATION_ID = "2.5.4.5", "2.5.4.10", "2.5.4.97"
 _DIRECTORY_ATTRIBUTES = "2.5.29.9"
+_KEY_ID, _KEY_USAGE, _CONSTRAINTS, _CRL_ADDRESSES = "2.5.29.14", "2.5.29.15", "2.5.29.19", "2.5.29.31"
+_ISSUER_KEY_ID, _PURPOSES, _DELTA_ADDRESSES = "2.5.29.35", "2.5.29.37", "2.5.29.46"
+_ISSUER_ACCESS, _OCSP_ACCESS = "1.3.6.1.5.5.7.1.1", "1.3.6.1.5.5.7.48.1"
 _UNDERSTOOD_EXTENSIONS = {
     _DIRECTORY_ATTRIBUTES,
-    "2.5.29.14",  # subject key identifier
-    "2.5.29.15",  # key usage
+    _KEY_USAGE,
+    _CONSTRAINTS,
+    _CRL_ADDRESSES,
+    _PURPOSES,
     "2.5.29.17",  # alternative names
-    "2.5.29.19",  # basic constraints
-    "2.5.29.31",  # CRL addresses
     "2.5.29.32",  # policies: any is accepted
-    "2.5.29.35",  # authority key identifier
-    "2.5.29.37",  # extended key usage
     "1.3.6.1.5.5.7.1.3",  # qualified certificate statements
     "1.3.6.1.5.5.7.48.1.5",  # OCSP no-check
 }
-
-
-@dataclass(frozen=True)
-class Signed:
-    """What an issuer signed, in a certificate, a CRL or an OCSP answer."""
-
-    message: bytes
-    algorithm: der.Element
-    signature: bytes
-
-    @classmethod
-    def of(cls, element: der.Element) -> "Signed":
-        message, algorithm, signature, *_ = element
-        return cls(message.raw, algorithm, signature.bits)
+_BARE_KEY_ID, _URI = 0x80, 0x86
 
 
 @dataclass(frozen=True)
@@ -73,9 +62,13 @@ class Certificate:
             self.der = whole.raw
             fields = [part for part in whole[0] if part.tag != der.FIELD_0]
             serial, algorithm, issuer, validity, subject, key, *optional = fields
-            extensions = extensions_of(next((part[0] for part in optional if part.tag == 0xA3), None))
+            extensions = extensions_of(next((part[0] for part in optional if part.tag == der.FIELD_3), None))
             self.signed = Signed.of(whole)
-            if len(list(whole)) != 3 or algorithm.raw != self.signed.algorithm.raw:
+            if (
+                whole.tag != der.SEQUENCE
+                or len(list(whole)) != 3
+                or algorithm.raw != self.signed.algorithm.raw
+            ):
                 raise ValueError("The unsigned part of the certificate is not as the signed part says.")
             self.fingerprint: str = hashlib.sha256(self.der).hexdigest()
             self.serial_number: int = serial.integer
@@ -87,7 +80,7 @@ class Certificate:
             self.issuer_der: bytes = issuer.raw
             self.issuer: str = _title(_name_parts(issuer))
             self._read_identity(_name_parts(subject), extensions.get(_DIRECTORY_ATTRIBUTES))
-            self._read_extensions(x509.Certificate.load(self.der))
+            self._read_extensions(extensions)
             self.has_unknown_critical_extension: bool = any(
                 extension.critical and oid not in _UNDERSTOOD_EXTENSIONS
                 for oid, extension in extensions.items()
@@ -105,23 +98,26 @@ class Certificate:
         self.rnokpp: str = _code(name.get(_SERIAL_NUMBER, ""), "TINUA-", codes.get(_RNOKPP_ATTRIBUTE, ""))
         self.edrpou: str = _code(name.get(_ORGANISATION_ID, ""), "NTRUA-", codes.get(_EDRPOU_ATTRIBUTE, ""))
 
-    def _read_extensions(self, parsed: x509.Certificate) -> None:
-        usage, purposes = parsed.key_usage_value, parsed.extended_key_usage_value
-        self.is_ca: bool = bool(parsed.ca)
-        self.path_length: int | None = parsed.max_path_length
-        self.key_usage: frozenset[str] = frozenset(usage.native if usage else ())
-        self.purposes: frozenset[str] = frozenset(purposes.native if purposes else ())
-        self.key_id: bytes | None = parsed.key_identifier
-        self.issuer_key_id: bytes | None = parsed.authority_key_identifier
-        self.ocsp_urls: list[str] = _web_addresses(
-            [
-                entry["access_location"]
-                for entry in parsed.authority_information_access_value or ()
-                if entry["access_method"].native == "ocsp"
-            ]
+    def _read_extensions(self, extensions: dict[str, Extension]) -> None:
+        def parts(oid: str) -> list[der.Element]:
+            return list(der.first(extensions[oid].value)) if oid in extensions else []
+
+        usage, key_id = extensions.get(_KEY_USAGE), extensions.get(_KEY_ID)
+        self.is_ca: bool = any(part.tag == der.BOOLEAN and any(part.body) for part in parts(_CONSTRAINTS))
+        self.path_length: int | None = next(
+            (part.integer for part in parts(_CONSTRAINTS) if part.tag == der.INTEGER), None
         )
-        self.crl_urls: list[str] = _list_addresses(parsed.crl_distribution_points_value)
-        self.delta_crl_urls: list[str] = _list_addresses(parsed.freshest_crl_value)
+        self.key_usage: set[str] = x509.KeyUsage.load(usage.value).native if usage else set()
+        self.purposes: set[str] = {x509.KeyPurposeId.map(purpose.oid) for purpose in parts(_PURPOSES)}
+        self.key_id: bytes | None = der.first(key_id.value).octets if key_id else None
+        self.issuer_key_id: bytes | None = next(
+            (part.body for part in parts(_ISSUER_KEY_ID) if part.tag == _BARE_KEY_ID), None
+        )
+        self.ocsp_urls: list[str] = _web_addresses(
+            [place for method, place in parts(_ISSUER_ACCESS) if method.oid == _OCSP_ACCESS]
+        )
+        self.crl_urls: list[str] = list_addresses(parts(_CRL_ADDRESSES))
+        self.delta_crl_urls: list[str] = list_addresses(parts(_DELTA_ADDRESSES))
 
     @property
     def serial(self) -> str:
@@ -130,16 +126,15 @@ class Certificate:
     @property
     def is_self_signed(self) -> bool:
         """Whether it names itself as its issuer, and its own key confirms that."""
-        from billing.signatures.algorithms import issued_by
-
-        return self.subject_der == self.issuer_der and issued_by(self.signed, self.key_info)
+        return self.subject_der == self.issuer_der and self.signed.is_by(self.key_info, allow_sha1=True)
 
     def in_force(self, at: datetime) -> bool:
         return self.valid_from <= at <= self.valid_until
 
 
 def _text(value: der.Element) -> str:
-    text = core.load(value.raw).native
+    parsed = core.load(value.raw)
+    text = parsed.native if isinstance(parsed, core.AbstractString) else None
     return "".join(filter(str.isprintable, " ".join(text.split()))) if isinstance(text, str) else ""
 
 
@@ -159,18 +154,15 @@ def _code(in_name: str, prefix: str, in_attribute: str) -> str:
     return code if code.strip("0") else ""
 
 
-def _web_addresses(names: list[x509.GeneralName]) -> list[str]:
-    addresses = [
-        name.chosen.contents.decode("latin-1") for name in names if name.name == "uniform_resource_identifier"
-    ]
+def _web_addresses(names: list[der.Element]) -> list[str]:
+    addresses = [name.body.decode("latin-1") for name in names if name.tag == _URI]
     return [address for address in addresses if re.fullmatch(r"https?://[!-~]+", address)]
 
 
-def _list_addresses(points: x509.CRLDistributionPoints | None) -> list[str]:
-    places = [point["distribution_point"] for point in points or ()]
-    return _web_addresses(
-        [name for place in places if place and place.name == "full_name" for name in place.chosen]
-    )
+def list_addresses(points: list[der.Element]) -> list[str]:
+    """The web addresses in CRL distribution points."""
+    places = [place for point in points for place in point.tagged(der.FIELD_0) if place.tag == der.FIELD_0]
+    return _web_addresses([name for place in places for name in place])
 
 
 def load_certificates(data: bytes) -> list[Certificate]:

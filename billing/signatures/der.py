@@ -9,7 +9,8 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
+from functools import lru_cache
 
 from asn1crypto import core
 
@@ -17,12 +18,15 @@ from billing.signatures import limits
 from billing.signatures.results import MalformedError, Reason
 
 INTEGER, OCTET_STRING, OID, SEQUENCE, SET = 0x02, 0x04, 0x06, 0x30, 0x31
-FIELD_0, FIELD_1 = 0xA0, 0xA1
-_CONSTRUCTED = 0x20
+BOOLEAN, TIMES = 0x01, (0x17, 0x18)
+FIELD_0, FIELD_1, FIELD_2, FIELD_3 = 0xA0, 0xA1, 0xA2, 0xA3
+_BIT_STRING, _CONSTRUCTED = 0x03, 0x20
 _MAX_OID_BYTES = 64
 
 #: What asn1crypto, and unpacking its values, raise on bad input.
 FAULTS = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
+#: For a part that is passed over if it cannot be read.
+UNREADABLE = (MalformedError, *FAULTS)
 
 
 @contextmanager
@@ -65,6 +69,9 @@ class Element:
     def __getitem__(self, index: int) -> "Element":
         return list(self)[index]
 
+    def __repr__(self) -> str:
+        return f"<element {self.tag:#x} at {self.start}>"
+
     def tagged(self, tag: int) -> list["Element"]:
         """The parts of the optional field with this tag."""
         return next((list(part) for part in self if part.tag == tag), [])
@@ -73,7 +80,7 @@ class Element:
     def oid(self) -> str:
         if self.body_end - self.body_start > _MAX_OID_BYTES:
             raise ValueError("The object identifier is too long.")
-        return core.ObjectIdentifier.load(self.raw).dotted
+        return _dotted(self.raw)
 
     @property
     def integer(self) -> int:
@@ -90,17 +97,21 @@ class Element:
 
     @property
     def bits(self) -> bytes:
-        return core.OctetBitString.load(self.raw).native
+        if self.tag != _BIT_STRING or self.body[:1] != b"\0":
+            raise ValueError("A bit string of whole bytes was expected.")
+        return self.body[1:]
 
     @property
     def instant(self) -> datetime:
-        return aware(core.load(self.raw).native)
+        value = core.load(self.raw).native if self.tag in TIMES else None
+        if not isinstance(value, datetime) or value.tzinfo is None or value.year < 1950:
+            raise ValueError("A time with a zone was expected.")
+        return value.astimezone(UTC)
 
 
-def aware(value: object) -> datetime:
-    if not isinstance(value, datetime) or value.tzinfo is None or not 1900 < value.year <= 9999:
-        raise ValueError("A time with a zone was expected.")
-    return value
+@lru_cache(maxsize=512)
+def _dotted(raw: bytes) -> str:
+    return core.ObjectIdentifier.load(raw).dotted
 
 
 def _element_at(source: bytes, start: int, limit: int, depth: int = 0) -> Element:
