@@ -90,7 +90,8 @@ _YEAR_FIRST = _pattern(
     rf"(?<![\w/-])({_YYYY})[./-]({_MM})(?!\d)|{_WORD}(?:ЗА|ПЕРІОД):? ?({_YYYY})({_MM})(?!\d)"
 )
 _MONTH_WORD = _pattern(
-    rf"(ЗА ?)?(?(1)|{_WORD})({_ANY_MONTH})(?!{_LETTER})(?: МІС{_LETTER}*)?[ .,]*({_YYYY}(?!\d)|[23]\d(?= ?Р|$))?"
+    rf"(ЗА ?)?(?(1)|{_WORD})({_ANY_MONTH})(?!{_LETTER})(?: МІС{_LETTER}*)?"
+    rf"[ .,]*({_YYYY}(?!\d)|[23]\d(?= ?Р|$))?"
 )
 _MONTHS = [_pattern(names) for names in _MONTH_NAMES]
 _DECIMAL = _pattern(r"(?<!\d)\d+[.,]\d\d?(?!\d)")

@@ -88,7 +88,7 @@ def reference(text: str) -> str:
 
 def tax_id(text: str) -> str:
     """With the zeros that a spreadsheet dropped. Empty for a passport number or a placeholder."""
-    digits = codes.compact(text)
+    digits = re.sub(r"[.,](?=[0-9]{3})", "", codes.compact(text))
     return digits.zfill(8) if re.fullmatch(r"[0-9]{5,10}", digits) and len(set(digits)) > 1 else ""
 
 

@@ -15,7 +15,7 @@ from portal.staff import columns
 from portal.staff.base import ReadOnlyAdmin
 
 _OUTCOME = pgettext_lazy("bank", "outcome")
-_COLOURS = {
+_COLOURS = dict.fromkeys(Outcome, "") | {
     Outcome.WAITING: "warning",
     Outcome.PAYMENT: "success",
     Outcome.PAYOUT: "success",

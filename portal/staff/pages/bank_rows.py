@@ -21,7 +21,6 @@ from portal.staff.fields import FigureField, MonthFormField
 from portal.staff.pages.base import Page
 
 _MOST_PARTS = 50
-_PERMISSION = "bank.change_statementrow"
 
 
 def _note(label: Any, *, required: bool = True) -> forms.CharField:
@@ -92,10 +91,9 @@ class AssignForm(forms.Form):
         return {**self.cleaned_data, "parts": [part.part() for part in self.parts if part.cleaned_data]}
 
 
-class _RowPage:
+class _RowPage(Page):
     template_name = "staff/bank_decide.html"
-    permission = _PERMISSION
-    kwargs: dict[str, Any]
+    permission = "bank.change_statementrow"
 
     @cached_property
     def row(self) -> StatementRow:
@@ -105,7 +103,7 @@ class _RowPage:
         return redirect("admin:bank_statementrow_change", self.row.pk)
 
 
-class AssignPage(_RowPage, Page):
+class AssignPage(_RowPage):
     template_name = "staff/bank_assign.html"
     form_class = AssignForm
     title = button = _("Assign the payment")
@@ -130,7 +128,7 @@ class AssignPage(_RowPage, Page):
         return self.back_to_the_row()
 
 
-class DismissPage(_RowPage, Page):
+class DismissPage(_RowPage):
     form_class = NoteForm
     title = button = _("Mark as not a consumer’s")
     introduction = _("The row leaves the queue, and nothing is posted. This can be undone.")
@@ -143,7 +141,7 @@ class DismissPage(_RowPage, Page):
         return self.back_to_the_row()
 
 
-class UndoPage(_RowPage, Page):
+class UndoPage(_RowPage):
     form_class = NoteForm
     title = button = _("Undo the decision")
     introduction = _("What was posted is reversed, and the row returns to the queue. The reason is kept.")
