@@ -29,12 +29,12 @@ def read(upload: Upload) -> Callable[[], Report]:
         stored = {row.month: row.prices for row in queries.price_months().filter(month__in=list(series))}
         gaps = {month: stored.get(month, given) == MISSING for month, given in series.items()}
         described = (describe_gaps(month, hours) for month, hours in gaps.items() if hours.any())
-        return Report(changes, [*table.warnings, *first_few(_unusual(series)), *first_few(described)])
+        return Report(changes, [*table.warnings, *first_few(unusual(series)), *first_few(described)])
 
     return store
 
 
-def _unusual(series: Mapping[Month, Hourly]) -> Iterator[str]:
+def unusual(series: Mapping[Month, Hourly]) -> Iterator[str]:
     for month, prices in series.items():
         outside = (prices != MISSING) & ((prices < USUAL_LEAST * 100) | (prices > USUAL_MOST * 100))
         if outside.any():

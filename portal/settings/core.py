@@ -1,4 +1,4 @@
-"""Folders, apps, the database, the broker and languages."""
+"""Folders, apps, the database and languages."""
 
 from pathlib import Path
 
@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "portal.accounts",
     "portal.staff",
     "portal.cabinet",
+    "portal.jobs",
     "unfold",
     "unfold.contrib.filters",
     "unfold.contrib.simple_history",
@@ -55,6 +56,7 @@ INSTALLED_APPS = [
     "billing.bank",
     "billing.obligations",
     "billing.signing",
+    "billing.feeds",
 ]
 
 AUTH_USER_MODEL = "accounts.User"
@@ -81,21 +83,14 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 
-REDIS_URL = env.str("REDIS_URL", default="")
-CELERY_BROKER_URL = REDIS_URL or "memory://"
-CELERY_RESULT_BACKEND = REDIS_URL or None
-CELERY_TASK_ALWAYS_EAGER = not REDIS_URL
-CELERY_TASK_EAGER_PROPAGATES = True
-CELERY_TASK_ACKS_LATE = True
-CELERY_TASK_REJECT_ON_WORKER_LOST = True
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_TIMEZONE = "Europe/Kyiv"
-if REDIS_URL:
-    CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
-
 SIGNATURE_VERIFIER = env.str("KABINET_SIGNATURE_VERIFIER", default="") or "billing.signatures.verify"
 SIGNATURE_FETCH_REVOCATION = env.bool("KABINET_FETCH_REVOCATION", default=False)
 SIGNATURE_FETCH_PRIVATE = env.bool("KABINET_FETCH_PRIVATE", default=False)
+
+# With no default, so that nothing calls a real service until its address is given.
+FEEDS_PRICES_URL = env.str("KABINET_PRICES_URL", default="")
+FEEDS_NBU_URL = env.str("KABINET_NBU_URL", default="")
+FEEDS_TIMEOUT = 20
 
 USE_TZ = True
 TIME_ZONE = "Europe/Kyiv"
