@@ -3,13 +3,17 @@ UV ?= uv
 COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--custom-compile-command "make lock"
 
-.PHONY: setup demo test journeys lint benchmark lock
+.PHONY: setup demo up test journeys lint benchmark lock
 
 setup:
 	@scripts/install.sh requirements.txt
 
 demo: setup
 	@$(BIN)/python manage.py demo $(ARGS)
+
+# The web server, the workers and beat, as in production.
+up: setup
+	@$(BIN)/python manage.py up $(ARGS)
 
 test:
 	@scripts/install.sh requirements.txt requirements-dev.txt
