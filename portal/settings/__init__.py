@@ -2,4 +2,6 @@
 
 from portal.settings.admin import *  # noqa: F403
 from portal.settings.core import *  # noqa: F403
+from portal.settings.messaging import *  # noqa: F403
 from portal.settings.web import *  # noqa: F403
+from portal.settings.workers import *  # noqa: F403

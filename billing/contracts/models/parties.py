@@ -1,3 +1,4 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -29,6 +30,13 @@ class Supplier(models.Model):
         _("applications need a qualified signature"),
         default=False,
         help_text=_("Otherwise a one-time code sent by e-mail signs them."),
+    )
+    closing_day = models.PositiveSmallIntegerField(
+        _("close each month automatically from day"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(28)],
+        help_text=_("A day of the next month, 1 to 28. Held contracts are then tried daily. Empty: by hand."),
     )
     #: Every party and figure in this installation is generated.
     is_demo = models.BooleanField(default=False, editable=False)
