@@ -14,11 +14,13 @@ from billing.core.errors import RefusedError
 from billing.lifecycle import operations as lifecycle
 from billing.lifecycle import signing
 from billing.lifecycle.queries import final_payments
+from billing.obligations.reminders import remind
 from billing.planning.suggestion import derive_missing
 from billing.planning.volumes_operations import apply_defaults
 from billing.settlements import advances, leaving
 from billing.settlements.outcomes import Status
 from billing.signing.verdicts import verify_pending
+from portal.delivery import deliver
 
 logger = logging.getLogger(__name__)
 
@@ -54,6 +56,8 @@ STEPS: list[tuple[StrOrPromise, Callable[[date], int]]] = [
     (_("Forecasts made by the supplier"), lambda on: len(derive_missing(on=on))),
     (_("Advance invoices"), _advances),
     (_("Invoices before leaving"), _leaving_invoices),
+    (_("Reminders queued"), lambda on: remind(on=on)),
+    (_("Letters and SMS sent"), lambda on: deliver(at=timezone.now())["sent"]),
 ]
 
 

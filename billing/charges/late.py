@@ -17,6 +17,7 @@ from billing.documents.content.late_charges import LateChargesContent
 from billing.documents.headings import Headings
 from billing.documents.models import Document
 from billing.documents.numbering import Numbers
+from billing.documents.operations import store
 from billing.ledger import operations as ledger
 from billing.ledger.models import Account, Posting
 from billing.ledger.queries import balances
@@ -95,7 +96,7 @@ def _charge(contract_ids: Sequence[int], on: date) -> list[Outcome]:
     with Numbers() as numbers:
         for document, _invoices in drafts:
             document.number = numbers.take(Document.Kind(document.kind), on)
-    documents = Document.objects.bulk_create(document for document, _invoices in drafts)
+    documents = store(document for document, _invoices in drafts)
     LateCharge.objects.bulk_create(
         LateCharge(document=document, invoice_id=pk, **invoice.added._asdict())
         for document, invoices in drafts

@@ -1,5 +1,6 @@
-"""Issuing one document at a time. Runs over many contracts use `Headings` and `Numbers` themselves."""
+"""Issuing documents. Runs over many contracts use `Headings` and `Numbers` themselves, then `store`."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
@@ -8,6 +9,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
 from billing.core.errors import RefusedError
+from billing.documents import notices
 from billing.documents.content import Content, Heading
 from billing.documents.headings import Headings
 from billing.documents.models import Document
@@ -20,6 +22,14 @@ def heading(contract: Contract, *, on: date, with_sites: bool = False) -> Headin
     return Headings().of(contract, version, contract.sites.all() if with_sites else (), on=on)
 
 
+def store(documents: Iterable[Document], *, by_consumer: bool = False) -> list[Document]:
+    """Save numbered documents and tell their consumers, unless those made them. Needs a transaction."""
+    stored = Document.objects.bulk_create(documents)
+    if not by_consumer:
+        notices.announce(stored)
+    return stored
+
+
 @transaction.atomic
 def issue(
     kind: Document.Kind,
@@ -30,9 +40,10 @@ def issue(
     total: int,
     due_on: date | None = None,
     corrects: Document | None = None,
+    by_consumer: bool = False,
 ) -> Document:
     with Numbers() as numbers:
-        return Document.objects.create(
+        document = Document(
             number=numbers.take(kind, on),
             kind=kind,
             contract=contract,
@@ -42,3 +53,4 @@ def issue(
             corrects=corrects,
             content_json=content.model_dump_json(),
         )
+    return store([document], by_consumer=by_consumer)[0]

@@ -6,7 +6,7 @@ It reads, and stores nothing.
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from billing.exports import reports, tables
+from billing.exports import notices, reports, tables
 from billing.tables.writing import Cell
 
 
@@ -25,6 +25,7 @@ EXPORTS = {
     "charges": Export(tables.CHARGES, tables.charges, by_month=False),
     "postings": Export(tables.POSTINGS, tables.postings),
     "payouts": Export(tables.PAYOUTS, tables.payouts, by_month=False),
+    "notices": Export(notices.HEADER, notices.rows, by_month=False),
     "withheld": Export(tuple(reports.WITHHELD), reports.withheld),
     "aged_debt": Export(tuple(reports.AGED_DEBT), reports.aged_debt, by_month=False, by_day=True),
     "trial_balance": Export(tuple(reports.TRIAL_BALANCE), reports.trial_balance),

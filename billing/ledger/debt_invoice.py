@@ -38,7 +38,7 @@ def issue_debt_invoice(contract: Contract, *, on: date) -> Document:
     last = contract.documents.filter(kind=KIND).order_by("pk").last()
     if last and last.content == content:
         return last
-    return documents.issue(KIND, contract, content, total=content.to_pay, on=on)
+    return documents.issue(KIND, contract, content, total=content.to_pay, on=on, by_consumer=True)
 
 
 def unpaid_items(debts: Sequence[Debt], *, on: date) -> tuple[UnpaidItem, ...]:

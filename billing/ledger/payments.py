@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.locking import lock_contracts
 from billing.core.errors import RefusedError
 from billing.documents.models import Document
-from billing.ledger import debts, queries
+from billing.ledger import debts, notices, queries
 from billing.ledger.allocation import Purpose
 from billing.ledger.models import Account, Posting
 from billing.ledger.operations import post, posting
@@ -68,6 +68,7 @@ def receive(
         if share
     ]
     post(postings)
+    notices.announce(notices.PAYMENT, postings[0], amount=amount)
     keep_distribution_apart([contract_id], key=keys[Account.ENERGY], on=on)
     return postings
 

@@ -12,12 +12,15 @@ from billing.contracts.queries import OfferBook
 from billing.documents import operations as documents
 from billing.documents.content.reconciliation import Entry, ReconciliationContent, Turnover
 from billing.documents.models import Document
+from billing.documents.notices import announce
 from billing.documents.rendering import LANGUAGE
 from billing.ledger.statement import PeriodError, Section, statement
 
 
 @transaction.atomic
-def issue_reconciliation(contract: Contract, *, first_day: date, last_day: date, on: date) -> Document:
+def issue_reconciliation(
+    contract: Contract, *, first_day: date, last_day: date, on: date, by_consumer: bool = False
+) -> Document:
     """A new act, or an earlier one that says the same. Raises `RefusedError`."""
     if last_day > on:
         raise PeriodError(_("A reconciliation act cannot cover days that have not come yet."))
@@ -34,7 +37,10 @@ def issue_reconciliation(contract: Contract, *, first_day: date, last_day: date,
         )
     kind = Document.Kind.RECONCILIATION
     same = contract.documents.filter(kind=kind, content_json=content.model_dump_json()).first()
-    return same or documents.issue(kind, contract, content, total=books.supply.closing, on=on)
+    if same and not by_consumer:
+        announce([same])
+    total = books.supply.closing
+    return same or documents.issue(kind, contract, content, total=total, on=on, by_consumer=by_consumer)
 
 
 def _turnover(section: Section) -> Turnover:

@@ -16,7 +16,7 @@ class Wording(NamedTuple):
     title: str
     #: Plain text. Line breaks are kept.
     text: str
-    #: For kinds with `by_sms`. The account number is put before it, and all is cut to two parts (134 letters).
+    #: For kinds with `by_sms`. The account number is put before it, and all is cut to 134 letters.
     sms: str = ""
     #: The name of the route that it leads to. One in `cabinet:` gets the account number before `args`.
     page: str = "cabinet:home"

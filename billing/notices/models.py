@@ -107,6 +107,8 @@ class Message(models.Model):
     gateway_id = models.CharField(max_length=64, blank=True)
     #: Since it was queued or staff last asked for it to be sent again.
     tries = models.PositiveSmallIntegerField(default=0)
+    #: The last try met a fault that waiting will not mend.
+    needs_staff = models.BooleanField(default=False)
     #: When to try it or ask about it next. A worker that takes it moves this on, as its lease.
     due_at = models.DateTimeField(null=True)
     sent_at = models.DateTimeField(_("time of sending"), null=True)

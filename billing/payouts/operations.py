@@ -16,8 +16,8 @@ from billing.core import codes, formats
 from billing.core.changes import chunks
 from billing.core.errors import RefusedError
 from billing.core.locks import lock
+from billing.ledger import notices, payments
 from billing.ledger import operations as ledger
-from billing.ledger import payments
 from billing.ledger.models import Account, Posting
 from billing.lifecycle.operations import answer_request
 from billing.payouts.dues import BATCH_SIZE, Due, dues, owed_contract_ids
@@ -175,6 +175,7 @@ def _confirm(payout: Payout, transfer: Transfer, key: str, bank: Account) -> Pos
         document=payout.act,
     )
     ledger.post([posting])
+    notices.announce(notices.PAYOUT, posting, amount=payout.amount)
     payout.state, payout.transfer = Payout.State.PAID, posting
     payout.statement_key, payout.paid_on, payout.iban = key, transfer.on, transfer.iban or payout.iban
     payout.save()

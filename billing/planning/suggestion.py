@@ -16,6 +16,7 @@ from billing.metering.models import HourlySeries
 from billing.metering.operations import store_hourly
 from billing.metering.queries import hourly_series
 from billing.planning.history import readings
+from billing.planning.notices import announce_forecasts
 from billing.planning.volumes import Plan, contract_plans, month_plans
 from offers import cutoffs, forecasting
 from offers.hours import MISSING, Hourly, Month, local_date
@@ -116,6 +117,7 @@ def _derive(plans: Sequence[Plan], month: Month, on: date) -> list[Plan]:
         taken = declared_hours(plan, shape, fixed=stored[plan.site.eic][0])
         series.setdefault(plan.key, _unknown(month))[0, plan.hours] = taken[plan.hours]
     store_hourly(HourlySeries.Kind.FORECAST, series, source=SUPPLIER_SOURCE)
+    announce_forecasts((plan.site.contract_id for plan in lacking), month, on=on)
     return lacking
 
 

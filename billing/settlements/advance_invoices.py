@@ -9,6 +9,7 @@ from billing.documents.content import AdvanceContent, AdvanceItem, Reference
 from billing.documents.headings import Headings
 from billing.documents.models import Document
 from billing.documents.numbering import Numbers
+from billing.documents.operations import store
 from billing.ledger.allocation import Allocation
 from billing.ledger.debts import supply_debts_of
 from offers.advances import AdvanceSum
@@ -49,7 +50,7 @@ def issue(requests: Sequence[Request]) -> list[Document]:
     headings, debts = Headings(), supply_debts_of([request.contract.pk for request in requests])
     with Numbers() as numbers:
         documents = [_document(each, headings, debts[each.contract.pk], numbers) for each in requests]
-    return Document.objects.bulk_create(documents)
+    return store(documents)
 
 
 def _document(request: Request, headings: Headings, debts: Allocation, numbers: Numbers) -> Document:

@@ -20,6 +20,7 @@ from billing.documents.content import (
 )
 from billing.documents.models import Document
 from billing.documents.numbering import Numbers
+from billing.documents.operations import store as store_documents
 from billing.ledger import operations as ledger
 from billing.ledger.models import Account, Posting
 from billing.ledger.queries import Balance
@@ -268,6 +269,6 @@ def store(issues: Sequence[Issue], market: MarketVersion) -> None:
     """Number and save everything. The caller's transaction holds the contracts' locks."""
     with Numbers() as numbers:
         issued = [(issue, issue.documents(numbers)) for issue in issues]
-    Document.objects.bulk_create(each for _, papers in issued for each in papers.documents)
+    store_documents(each for _, papers in issued for each in papers.documents)
     Settlement.objects.bulk_create(issue.settlement(papers.act, market) for issue, papers in issued)
     ledger.post(each for issue, papers in issued for each in issue.postings(papers))

@@ -28,6 +28,8 @@ MAIN = [
     Section("money", _("Paying"), "wallet"),
 ]
 FURTHER = [
+    Section("inbox", _("Notices"), "bell"),
+    Section("deadlines", _("Calendar"), "clock"),
     Section("volumes", _("Volumes"), "chart"),
     Section("contract", _("Contract"), "pen"),
     Section("compare", _("Compare offers"), "scale"),

@@ -5,7 +5,10 @@ Each step adds only what is absent, so a later run catches up and keeps whatever
 
 from datetime import date
 
+from django.utils import timezone
+
 from billing.core.progress import Progress, silent
+from billing.notices.operations.routing import route
 from portal.demo import applications, closing, guard, logins, market, metering, parties, requests
 from portal.installation import set_up
 
@@ -23,4 +26,6 @@ def prepare(*, today: date, progress: Progress = silent) -> list[logins.Login]:
     closing.close_months(first, today=today, progress=progress)
     requests.generate(today=today)
     applications.generate(today=today)
+    # Kept even if a mail server is set up: the demo's addresses are invented.
+    route(channels=(), at=timezone.now())
     return logins.renew()

@@ -21,6 +21,7 @@ from portal.staff.pages.reconciliation import ReconciliationPage
 from portal.staff.pages.reports import ReportsPage
 from portal.staff.pages.signatures import SupplierSigningPage
 from portal.staff.pages.submissions import SubmissionsPage
+from portal.staff.pages.todo import TodoPage
 from portal.staff.pages.two_factor import TwoFactorResetPage
 from portal.staff.pages.upload import UploadPage
 
@@ -29,6 +30,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
     (
         _("The month’s work"),
         [
+            (TodoPage, "checklist"),
             (UploadPage, "upload_file"),
             (CloseMonthPage, "event_available"),
             (CorrectionsPage, "difference"),
@@ -44,6 +46,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
             ("signing.Upload", "verified"),
             ("lifecycle.Request", "forum"),
             ("lifecycle.Event", "timeline"),
+            ("notices.Message", "mail"),
         ],
     ),
     (

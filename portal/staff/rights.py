@@ -19,6 +19,7 @@ _ACTIONS = {"view": _("viewing"), "add": _("adding"), "change": _("changing"), "
 _OPERATIONS = {
     "add_settlement": _("closing a month"),
     "add_fine": _("late charges, fines and warnings"),
+    "change_message": _("sending again"),
     "change_request": _("answering"),
 }
 

@@ -8,7 +8,7 @@ from itertools import count
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.applications import queries
+from billing.applications import notices, queries
 from billing.applications.models import Application, Event
 from billing.applications.operations.states import Status, hold, void_pdf
 from billing.contracts.models import Contract, Membership
@@ -16,6 +16,9 @@ from billing.contracts.operations import ContractDraft, SiteDraft, register_cont
 from billing.core import formats
 from billing.core.errors import RefusedError
 from billing.core.locks import lock
+from billing.notices.models import Channel
+from billing.notices.models import Group as NoticeGroup
+from billing.notices.operations.reading import choose
 from offers import joining_dates
 from offers.terms import ConsumerKind, Group
 
@@ -114,7 +117,8 @@ def _record(
 ) -> None:
     application.status, application.answer_by = status, None
     application.save()
-    application.events.create(kind=kind, happened_on=on, author_id=author_id, reason=reason)
+    event = application.events.create(kind=kind, happened_on=on, author_id=author_id, reason=reason)
+    notices.announce(application, event)
 
 
 def _register(application: Application, on: date) -> Contract:
@@ -169,6 +173,8 @@ def _register(application: Application, on: date) -> Contract:
     contract.memberships.create(
         user_id=application.applicant_id, role=Membership.Role.OWNER, linked_email=contract.email
     )
+    if application.channel != Application.Channel.SMS:
+        choose(contract.pk, language="", wanted=[(group, Channel.EMAIL) for group in NoticeGroup])
     return contract
 
 

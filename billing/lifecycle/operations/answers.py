@@ -8,6 +8,7 @@ from billing.contracts import access
 from billing.contracts.models import Offer
 from billing.core.errors import RefusedError
 from billing.lifecycle.models import Event, Request
+from billing.lifecycle.notices import announce_answer
 from billing.lifecycle.operations import changing, details, requests, steps
 from billing.lifecycle.queries import Standing
 
@@ -35,6 +36,7 @@ def answer_request(
     request.answer, request.closed_on = answer.strip(), on
     request.save()
     steps.record(standing, Event.Kind.REQUEST_ANSWERED, author, request=request, note=request.answer)
+    announce_answer(request, on=on)
 
 
 def _carry_out(standing: Standing, request: Request, offer: Offer | None, author: Any) -> None:

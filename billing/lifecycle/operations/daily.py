@@ -16,6 +16,7 @@ from billing.contracts.queries import OfferBook, Stretch
 from billing.core.changes import chunks
 from billing.core.locks import lock
 from billing.lifecycle.models import Event, Request
+from billing.lifecycle.notices import announce_new_terms
 from billing.lifecycle.operations import steps
 from billing.settlements.models import Settlement
 from billing.settlements.queries import unsettled_holds
@@ -66,7 +67,9 @@ class _Batch:
         self._events: list[Event] = []
 
     def save(self) -> list[Event]:
-        return Event.objects.bulk_create(self._events)
+        events = Event.objects.bulk_create(self._events)
+        announce_new_terms(events)
+        return events
 
     def expire(self) -> None:
         """A contract billed beyond its offer's end runs to the end of the last billed month."""

@@ -1,9 +1,11 @@
 from typing import Any
 
 from django import template
+from django.db.models import Exists, OuterRef
 
 from billing.contracts import access
 from billing.core import formats
+from billing.notices.queries import unread
 from portal.cabinet import navigation
 
 register = template.Library()
@@ -12,8 +14,11 @@ register = template.Library()
 @register.inclusion_tag("cabinet/parts/navigation.html", takes_context=True)
 def cabinet_navigation(context: template.Context, current: str) -> dict[str, Any]:
     """The sections of the page's contract, or of the login's only one, with `current` marked."""
-    own = [membership.contract for membership in access.memberships(context["user"].pk)[:2]]
-    contract = context.get("contract") or (own[0] if len(own) == 1 else None)
+    user_id, contract = context["user"].pk, context.get("contract")
+    # One query answers both questions, since every page pays for it.
+    news = unread(contract or OuterRef("contract"), user_id)
+    own = list(access.memberships(user_id).annotate(has_unread=Exists(news))[:2])
+    contract = contract or (own[0].contract if len(own) == 1 else None)
     links, further = navigation.links(contract)
     return {
         "links": links,
@@ -22,6 +27,7 @@ def cabinet_navigation(context: template.Context, current: str) -> dict[str, Any
         "is_further": current not in [link.section.name for link in links],
         "current": current,
         "contract": contract,
+        "has_unread": contract and own and own[0].has_unread,
         "has_others": len(own) > 1,
     }
 

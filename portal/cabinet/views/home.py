@@ -16,6 +16,7 @@ from billing.ledger import warnings
 from billing.ledger.debts import supply_debts, supply_debts_of
 from billing.ledger.queries import balance, balances
 from billing.lifecycle import signing
+from billing.notices.queries import unread
 from billing.settlements.estimating import estimate
 from billing.settlements.outlook import follows_market
 from portal.accounts import addresses
@@ -52,9 +53,12 @@ def home(request: HttpRequest, membership: Membership) -> HttpResponse:
 @member_required()
 def more(request: HttpRequest, membership: Membership) -> HttpResponse:
     contract = membership.contract
-    return render(
-        request, "cabinet/more.html", {"contract": contract, "links": navigation.links(contract)[1]}
-    )
+    context = {
+        "contract": contract,
+        "links": navigation.links(contract)[1],
+        "has_unread": unread(contract.pk, membership.user_id).exists(),
+    }
+    return render(request, "cabinet/more.html", context)
 
 
 def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:

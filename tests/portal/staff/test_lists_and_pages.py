@@ -7,6 +7,7 @@ from django.contrib.auth.models import Group
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.contracts.models import Contract, Membership, NonHouseholdUse, SystemOperator
 from billing.core.models import AppendOnly
@@ -17,6 +18,7 @@ from billing.lifecycle.models import Event
 from billing.lifecycle.operations import make_request
 from billing.market.models import CalendarException, Emergency, PriceMonth
 from billing.metering.models import HourlySeries
+from billing.notices.operations.routing import route
 from billing.payouts.operations import make_register
 from billing.settlements.models import Release, Settlement
 from offers.hours import MISSING, Month
@@ -59,6 +61,8 @@ def add_a_row_to_every_list(number):
     make_request(contract, kind="question", text="Коли?", on=month.first_day, author=user)
     Event.objects.create(contract=contract, kind="renewed", recorded_on=month.first_day)
     bank_builders.imported(bank_builders.row(f"за світло {number}"))
+    Contract.objects.filter(pk=contract.pk).update(email=user.email)
+    route(channels=(), at=timezone.now())
     signing_builders.trusted_authority()
     signing_builders.batch(user, {f"{contract.documents.first().number}.p7s": b"unchecked"})
     application_builders.draft(user=application_builders.login(f"applicant{number}@example.com"))

@@ -134,7 +134,7 @@ def reconciliation(request: HttpRequest, membership: Membership) -> HttpResponse
     if not (form := PeriodForm(request.POST)).is_valid():
         return _page(request, membership, form)
     try:
-        act = issue_reconciliation(contract, **form.cleaned_data, on=timezone.localdate())
+        act = issue_reconciliation(contract, **form.cleaned_data, on=timezone.localdate(), by_consumer=True)
     except RefusedError as error:
         messages.error(request, str(error))
         return redirect(reverse("cabinet:statement", args=[contract.account], query=form.cleaned_data))
