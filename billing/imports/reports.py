@@ -1,7 +1,7 @@
 """What each kind of import is given, and what it gives back."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
 from django.contrib.auth.base_user import AbstractBaseUser
@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.core.changes import Changes
 from billing.core.progress import Progress
 from billing.tables.columns import Layout
+from billing.tables.questions import Interview
 from billing.tables.reading import Table
 from offers.hours import Month
 
@@ -23,6 +24,7 @@ class Upload:
     month: Month | None
     author: AbstractBaseUser | None
     progress: Progress
+    interview: Interview
 
     def table(self, layout: Layout) -> Table:
         return Table(self.name, self.stream, layout, self.progress)
@@ -34,6 +36,16 @@ class Report:
 
     changes: Changes
     warnings: list[str]
+    #: How the file was read, as a label and its value: the layout, units, period, sites and totals.
+    understood: dict[str, str] = field(default_factory=dict)
+    #: A header, then the first few rows as they were understood.
+    sample: list[list[str]] = field(default_factory=list)
+    #: The first few stored values that the file replaces, each as old → new.
+    differences: list[str] = field(default_factory=list)
+    #: `YYYY-MM` of the months with issued documents whose data the file changes.
+    closed_months: list[str] = field(default_factory=list)
+    #: Of the `ImportRecord`. `None` after a dry run.
+    record_id: int | None = None
 
 
 def first_few(warnings: Iterable[str]) -> list[str]:

@@ -57,7 +57,7 @@ class _Cursor(io.RawIOBase):
 
 def grids(stream: IO[bytes]) -> list[Grid]:
     """The file as each delimiter would split it. Only the header tells which is right."""
-    encoding, height = _encoding_and_height(stream)
+    encoding, height = encoding_and_height(stream)
 
     def lines() -> IO[str]:
         return io.TextIOWrapper(io.BufferedReader(_Cursor(stream), 1 << 16), encoding, newline="")
@@ -75,7 +75,7 @@ def grids(stream: IO[bytes]) -> list[Grid]:
     return [Grid(partial(rows, each), list(top(each)), height, delimiter=each) for each in DELIMITERS]
 
 
-def _encoding_and_height(stream: IO[bytes]) -> tuple[str, int]:
+def encoding_and_height(stream: IO[bytes]) -> tuple[str, int]:
     stream.seek(0)
     start = stream.read(4096)
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)

@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "billing.bank",
     "billing.obligations",
     "billing.signing",
+    "billing.imports",
     "billing.feeds",
 ]
 

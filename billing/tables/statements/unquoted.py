@@ -5,7 +5,7 @@ import re
 
 from billing.tables.grids import TOP_ROWS, Cells
 from billing.tables.statements.tabular import AMOUNT, PURPOSE
-from billing.tables.text_files import _encoding_and_height
+from billing.tables.text_files import encoding_and_height
 
 # A cell is quoted only if all of it is, as after a spreadsheet has saved the file again.
 _CELL = re.compile(r'(?:"((?:[^"]|"")*)"|([^;]*));')
@@ -13,7 +13,7 @@ _CELL = re.compile(r'(?:"((?:[^"]|"")*)"|([^;]*));')
 
 def rows(data: bytes) -> list[Cells] | None:
     """`None` unless the header is of that layout. A purpose comes as several cells if it has a `;`."""
-    encoding, _height = _encoding_and_height(io.BytesIO(data))
+    encoding, _height = encoding_and_height(io.BytesIO(data))
     lines = re.split(r"\r\n|\n|\r", data.decode(encoding))
     for line in lines[:TOP_ROWS]:
         header = _cells(line.rstrip("; "))
