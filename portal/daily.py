@@ -20,6 +20,7 @@ from billing.planning.volumes_operations import apply_defaults
 from billing.settlements import advances, leaving
 from billing.settlements.outcomes import Status
 from billing.signing.verdicts import verify_pending
+from portal.closing import close_due
 from portal.delivery import deliver
 
 logger = logging.getLogger(__name__)
@@ -56,6 +57,7 @@ STEPS: list[tuple[StrOrPromise, Callable[[date], int]]] = [
     (_("Forecasts made by the supplier"), lambda on: len(derive_missing(on=on))),
     (_("Advance invoices"), _advances),
     (_("Invoices before leaving"), _leaving_invoices),
+    (_("Bills of closed months"), lambda on: close_due(on=on)),
     (_("Reminders queued"), lambda on: remind(on=on)),
     (_("Letters and SMS sent"), lambda on: deliver(at=timezone.now())["sent"]),
 ]

@@ -4,6 +4,7 @@ from django.urls import include, path
 from django.views.i18n import set_language
 
 from portal import views
+from portal.cabinet.views import deadlines
 
 urlpatterns = [
     path("", views.start, name="start"),
@@ -13,6 +14,7 @@ urlpatterns = [
     path("offers/", include("portal.showcase.urls")),
     path("apply/", include("portal.joining.urls")),
     path("cabinet/", include("portal.cabinet.urls")),
+    path("calendar/<slug:token>.ics", deadlines.feed, name="calendar_feed"),
     # Staff log in where everyone does, with the same limits on attempts.
     path("admin/login/", secure_admin_login(admin.site.login)),
     path("admin/", admin.site.urls),

@@ -1,4 +1,4 @@
 """Who must do what by when, derived from the offers' terms and the books, and the reminders of it.
 
-It changes nothing but the outbox.
+No obligation is stored. It keeps only which reminders went out, and the keys to private calendars.
 """

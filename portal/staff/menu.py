@@ -37,6 +37,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
             (SupplierSigningPage, "draw"),
             ("settlements.Hold", "pause_circle"),
             ("settlements.Release", "play_circle"),
+            ("jobs.Job", "manufacturing"),
         ],
     ),
     (
