@@ -9,6 +9,10 @@ os.environ["KABINET_DATA"] = tempfile.mkdtemp(prefix="kabinet-tests-")
 atexit.register(shutil.rmtree, os.environ["KABINET_DATA"], ignore_errors=True)
 os.environ.pop("REDIS_URL", None)
 os.environ.pop("KABINET_LANGUAGE", None)
+os.environ.pop("EMAIL_URL", None)
+os.environ.pop("TURBOSMS_TOKEN", None)
+for _name in ("KABINET_ENV", "KABINET_PRICES_URL", "KABINET_NBU_URL", "KABINET_S3_BUCKET"):
+    os.environ.pop(_name, None)
 
 from portal.settings import *  # noqa: E402, F403
 from portal.settings import DATA_FOLDER, DATABASES  # noqa: E402

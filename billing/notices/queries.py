@@ -8,7 +8,7 @@ from billing.notices.models import Channel, Message, Notice, Preferences, Readin
 
 
 def inbox(contract: Any, user_id: int) -> QuerySet[Notice]:
-    """The notices of a contract (an id or an expression) and the login's own, newest first, with `is_read`."""
+    """Those of a contract (an id or an expression) and the login's own, newest first, with `is_read`."""
     return (
         Notice.objects.filter(Q(contract=contract) | Q(user=user_id), kind__in=KINDS)
         .annotate(is_read=Exists(Reading.objects.filter(notice=OuterRef("pk"), user=user_id)))
