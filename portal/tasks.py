@@ -1,17 +1,16 @@
-"""Work that workers share out. With no broker it runs in the calling process."""
+"""A close, shared out among workers. Whatever they do not do is done in the calling process."""
 
 import logging
 import time
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from itertools import islice
 from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from kombu.exceptions import OperationalError
 from pydantic import TypeAdapter
-from redis import RedisError
 
 from billing.core import formats
 from billing.core.errors import RefusedError
@@ -19,17 +18,18 @@ from billing.settlements import operations
 from billing.settlements.batch import Batch, settle
 from billing.settlements.outcomes import Outcome, RunReport
 from offers.hours import Month
-from portal.celery import app
+from portal.celery import BROKER_ERRORS, app
 
 logger = logging.getLogger(__name__)
 
-#: Seconds with no batch ending, after which the caller stops waiting for workers.
-PATIENCE = 60
+#: Batches with the broker at once, and the seconds in which each must start. One that a dead worker held
+#: comes back hours later, when it would issue corrections that nobody has asked for.
+AT_ONCE, EXPIRY = 32, 10 * 60
 
 _batch, _outcomes = TypeAdapter(Batch), TypeAdapter(list[Outcome])
 
 
-@app.task(name="kabinet.settle_batch")
+@app.task(name="kabinet.settle_batch", ignore_result=False)
 def settle_batch(batch: dict[str, Any]) -> list[Any]:
     return _outcomes.dump_python(settle(_batch.validate_python(batch)), mode="json")
 
@@ -47,7 +47,7 @@ def _as_tasks(batches: Sequence[Batch]) -> Iterator[list[Outcome]]:
     if waiting and settings.REDIS_URL:
         try:
             yield from _on_workers(waiting)
-        except (OperationalError, RedisError) as error:
+        except BROKER_ERRORS as error:
             logger.warning(_("The broker cannot be reached, so the month is closed here: %s"), error)
     # A batch that a worker may yet run is safe to run here too: whichever comes second changes nothing.
     for batch in waiting.values():
@@ -59,18 +59,21 @@ def _on_workers(waiting: dict[int, Any]) -> Iterator[list[Outcome]]:
     if not app.control.ping(timeout=2, limit=1):
         logger.warning(_("No worker answers, so the month is closed here."))
         return
-    results = {number: settle_batch.delay(batch) for number, batch in waiting.items()}
+    unsent = iter(list(waiting))
+    results: dict[int, Any] = {}
     last_news = time.monotonic()
-    while waiting and time.monotonic() - last_news < PATIENCE:
-        for number in [number for number in waiting if results[number].ready()]:
-            if results[number].failed():
-                raise RefusedError(
-                    _("A worker failed: %s. What was issued stands; close the month again to finish it.")
-                    % results[number].result
-                )
-            del waiting[number]
+    while True:
+        for number in islice(unsent, AT_ONCE - len(results)):
+            results[number] = settle_batch.apply_async((waiting[number],), expires=EXPIRY)
+        if not results:
+            return
+        if time.monotonic() - last_news > settings.WORKER_SILENCE:
+            logger.warning(_("The workers have gone quiet, so the rest of the month is closed here."))
+            return
+        for number in [number for number, result in results.items() if result.ready()]:
             last_news = time.monotonic()
-            yield _outcomes.validate_python(results[number].get())
+            # A batch that failed stays in `waiting`: a lasting fault is then raised where somebody sees it.
+            if (result := results.pop(number)).successful():
+                del waiting[number]
+                yield _outcomes.validate_python(result.result)
         time.sleep(0.05)
-    if waiting:
-        logger.warning(_("The workers have gone quiet, so the rest of the month is closed here."))

@@ -1,4 +1,4 @@
-"""Work done in the background, and its record. The database says what is to be done; Redis only wakes workers.
+"""Background work and its record. The database says what is to be done, and Redis only wakes workers.
 
 `kinds` are the things that can be done, `operations` start and run them, and `schedule` knows when.
 """

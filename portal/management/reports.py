@@ -1,9 +1,12 @@
-"""A run over contracts, as lines for a terminal."""
+"""What a run did, as lines for a terminal or for the record of a job."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 
 from django.utils.translation import gettext as _
 
+from billing.core import formats
+from billing.imports import Report
 from billing.settlements.outcomes import RunReport, Status
 
 #: Contracts named in each list. The exports have them all.
@@ -25,3 +28,27 @@ def listed(title: str, lines: list[str]) -> Iterator[str]:
 
 def held(report: RunReport) -> Iterator[str]:
     return listed(_("Held:"), [f"{each.account}: {each.reason}" for each in report.having(Status.HELD)])
+
+
+def close(report: RunReport) -> Iterator[str]:
+    if report.dry_run:
+        yield _("Dry run: nothing is stored.")
+    if not report.outcomes:
+        yield _("No contract was supplied in %s.") % report.month
+        return
+    yield counts(report)
+    sums = {"supplied": formats.money(report.supplied), "bought": formats.money(report.bought)}
+    yield (
+        _("This run adds UAH %(supplied)s of import with VAT, and UAH %(bought)s of export after taxes.")
+        % sums
+    )
+    changes = [f"{each.account}: {formats.money(each.balance)}" for each in report.having(Status.CORRECTED)]
+    yield from listed(_("Corrected, with the change in the balance:"), changes)
+    yield from held(report)
+
+
+def imported(name: str, report: Report, *, dry_run: bool) -> Iterator[str]:
+    outcome = _("%s: a dry run, nothing was stored.") if dry_run else _("%s: imported.")
+    numbers = _("New: %(added)d, changed: %(changed)d, the same: %(unchanged)d.") % asdict(report.changes)
+    yield f"{outcome % name} {numbers}"
+    yield from (f"  {warning}" for warning in report.warnings)

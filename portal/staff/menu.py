@@ -93,6 +93,8 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         [
             ("market.PriceMonth", "show_chart"),
             ("market.Rate", "percent"),
+            ("feeds.Feed", "cloud_download"),
+            ("feeds.Fetch", "sync"),
             ("contracts.Offer", "sell"),
             ("contracts.OfferVersion", "history_edu"),
             ("market.Emergency", "warning"),

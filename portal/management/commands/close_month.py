@@ -1,12 +1,9 @@
-from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
-from billing.core import formats
-from billing.settlements.outcomes import RunReport, Status
 from offers.hours import Month
 from portal.management import reports
 from portal.management.base import KabinetCommand, month_argument
@@ -39,21 +36,4 @@ class Command(KabinetCommand):
                 reread_contracts=options["reread_contracts"],
                 progress=progress,
             )
-        self.stdout.write("\n".join(_lines(report)))
-
-
-def _lines(report: RunReport) -> Iterator[str]:
-    if report.dry_run:
-        yield _("Dry run: nothing is stored.")
-    if not report.outcomes:
-        yield _("No contract was supplied in %s.") % report.month
-        return
-    yield reports.counts(report)
-    sums = {"supplied": formats.money(report.supplied), "bought": formats.money(report.bought)}
-    yield (
-        _("This run adds UAH %(supplied)s of import with VAT, and UAH %(bought)s of export after taxes.")
-        % sums
-    )
-    changes = [f"{each.account}: {formats.money(each.balance)}" for each in report.having(Status.CORRECTED)]
-    yield from reports.listed(_("Corrected, with the change in the balance:"), changes)
-    yield from reports.held(report)
+        self.stdout.write("\n".join(reports.close(report)))

@@ -2,7 +2,6 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,7 +9,8 @@ from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from billing.core.errors import RefusedError
-from billing.imports import KINDS, Report, import_file
+from billing.imports import KINDS, import_file
+from portal.management import reports
 from portal.management.base import KabinetCommand, file_fault, month_argument
 
 
@@ -49,14 +49,7 @@ class Command(KabinetCommand):
                 if rest := paths[done + 1 :]:
                     lines.append(_("Not read: %s.") % ", ".join(map(_name, rest)))
                 raise CommandError("\n".join(lines)) from error
-            self._tell(_name(path), report, dry_run)
-
-    def _tell(self, name: str, report: Report, dry_run: bool) -> None:
-        outcome = _("%s: a dry run, nothing was stored.") if dry_run else _("%s: imported.")
-        counts = _("New: %(added)d, changed: %(changed)d, the same: %(unchanged)d.") % asdict(report.changes)
-        self.stdout.write(f"{outcome % name} {counts}")
-        for warning in report.warnings:
-            self.stdout.write(f"  {warning}")
+            self.stdout.write("\n".join(reports.imported(_name(path), report, dry_run=dry_run)))
 
 
 def _name(path: Path) -> str:

@@ -12,6 +12,7 @@ from django.utils import timezone
 from billing.contracts.models import Contract, Membership, NonHouseholdUse, SystemOperator
 from billing.core.models import AppendOnly
 from billing.documents.models import Document
+from billing.feeds.models import Fetch
 from billing.ledger import quality
 from billing.ledger.models import Exemption
 from billing.lifecycle.models import Event
@@ -22,6 +23,7 @@ from billing.notices.operations.routing import route
 from billing.payouts.operations import make_register
 from billing.settlements.models import Release, Settlement
 from offers.hours import MISSING, Month
+from portal import jobs
 from portal.accounts.models import User
 from portal.staff import menu
 from tests import application_builders, bank_builders, builders, signing_builders
@@ -56,6 +58,7 @@ def add_a_row_to_every_list(number):
     SystemOperator.objects.create(code=f"{number:08}", name="ОСР (приклад)")
     Emergency.objects.create(announced_on=date(2030, 1, 1 + number))
     CalendarException.objects.create(day=date(2030, 1, 1 + number))
+    Fetch.objects.create(feed_id="cpi", day=month.first_day, outcome="failed", tried_at=user.date_joined)
     Exemption.objects.create(contract=contract, starts_on=month.first_day, ground="постанова")
     quality.grant(contract, amount=100, ground="пізня відповідь", on=month.first_day, author=user)
     make_request(contract, kind="question", text="Коли?", on=month.first_day, author=user)
@@ -63,6 +66,7 @@ def add_a_row_to_every_list(number):
     bank_builders.imported(bank_builders.row(f"за світло {number}"))
     Contract.objects.filter(pk=contract.pk).update(email=user.email)
     route(channels=(), at=timezone.now())
+    jobs.start("close", month=month, on=(month + 1).day(8), dry_run=True, author=user)
     signing_builders.trusted_authority()
     signing_builders.batch(user, {f"{contract.documents.first().number}.p7s": b"unchecked"})
     application_builders.draft(user=application_builders.login(f"applicant{number}@example.com"))

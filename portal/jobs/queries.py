@@ -1,0 +1,19 @@
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Q
+from pydantic import TypeAdapter
+
+from portal.jobs.kinds import KINDS
+from portal.jobs.models import Job
+
+
+def lost(*, at: datetime) -> Q:
+    """Jobs whose worker has died, or has not been heard from for as long."""
+    return Q(state=Job.State.RUNNING, alive_at__lt=at - timedelta(seconds=settings.WORKER_SILENCE))
+
+
+def result(job: Job) -> Any:
+    """A `RunReport` for a close, and a `Report` for an import. `None` until the job has one."""
+    return None if job.result is None else TypeAdapter(KINDS[job.kind].returns).validate_python(job.result)
