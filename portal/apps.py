@@ -8,5 +8,8 @@ class PortalConfig(AppConfig):
     name = "portal"
 
     def ready(self) -> None:
+        from portal.checks import refuse_unsafe_settings
+
+        refuse_unsafe_settings()
         register_converter(AccountConverter, "account")
         register_converter(MonthConverter, "month")

@@ -1,13 +1,10 @@
 """The routes that belong to no section."""
 
-import logging
-
-from django.db import Error, connection
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
-logger = logging.getLogger(__name__)
+from portal.health import report
 
 
 def start(request: HttpRequest) -> HttpResponse:
@@ -20,10 +17,5 @@ def start(request: HttpRequest) -> HttpResponse:
 @never_cache
 def health(request: HttpRequest) -> HttpResponse:
     """200 while the database answers, otherwise 503."""
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except Error:
-        logger.exception("The database does not answer")
-        return HttpResponse("database unavailable\n", content_type="text/plain", status=503)
-    return HttpResponse("ok\n", content_type="text/plain")
+    state = report()
+    return JsonResponse(state, status=503 if state["status"] == "down" else 200)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.db import connection
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -21,6 +22,8 @@ class RealDataError(RefusedError):
 
 
 def refuse_real_data() -> None:
+    if settings.PRODUCTION:
+        raise RealDataError(_("The demo does not run with KABINET_ENV=production."))
     tables = connection.introspection.table_names()
 
     def exist(rows: QuerySet[Any]) -> bool:

@@ -1,6 +1,7 @@
 """Folders, apps, the database and languages."""
 
 from pathlib import Path
+from typing import Any
 
 import django_stubs_ext
 import environ
@@ -76,7 +77,7 @@ if DATABASES["default"]["ENGINE"] == "django.db.backends.sqlite3":
         "init_command": "PRAGMA journal_mode=WAL",
     }
 
-STORAGES = {
+STORAGES: dict[str, dict[str, Any]] = {
     "default": {
         "BACKEND": "django.core.files.storage.FileSystemStorage",
         "OPTIONS": {"location": DATA_FOLDER / "files"},
@@ -98,11 +99,3 @@ TIME_ZONE = "Europe/Kyiv"
 LANGUAGE_CODE = env.str("KABINET_LANGUAGE", default="uk")
 LANGUAGES = [("uk", "Українська"), ("en", "English")]
 LOCALE_PATHS = [datafolder.compiled_locale(ASSETS / "locale", DATA_FOLDER)]
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "handlers": {"console": {"class": "logging.StreamHandler"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"fontTools": {"level": "ERROR"}},
-}

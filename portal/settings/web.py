@@ -1,5 +1,7 @@
 """Pages, static files, logging in and e-mail."""
 
+from csp.constants import NONE, SELF
+
 from portal.settings.core import ASSETS, DATA_FOLDER, env
 
 ROOT_URLCONF = "portal.urls"
@@ -8,6 +10,9 @@ ALLOWED_HOSTS = env.list("KABINET_HOSTS", default=["localhost", "127.0.0.1", "[:
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.logs.RequestLogMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "portal.headers.PolicyMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "portal.language.ChosenLanguageMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -19,6 +24,23 @@ MIDDLEWARE = [
     "portal.accounts.middleware.MailErrorMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
 ]
+
+# `portal.headers` loosens this for the admin.
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [NONE],
+        "script-src": [SELF],
+        "style-src": [SELF],
+        "img-src": [SELF],
+        "font-src": [SELF],
+        "connect-src": [SELF],
+        "form-action": [SELF],
+        "base-uri": [NONE],
+        "frame-ancestors": [NONE],
+    }
+}
+# Some addresses hold a token or an account number.
+SECURE_REFERRER_POLICY = "same-origin"
 
 TEMPLATES = [
     {

@@ -58,7 +58,7 @@ def add_a_row_to_every_list(number):
     SystemOperator.objects.create(code=f"{number:08}", name="ОСР (приклад)")
     Emergency.objects.create(announced_on=date(2030, 1, 1 + number))
     CalendarException.objects.create(day=date(2030, 1, 1 + number))
-    Fetch.objects.create(feed_id="cpi", day=month.first_day, outcome="failed", tried_at=user.date_joined)
+    Fetch.objects.create(feed_id="cpi", day=month.first_day, outcome="failed", tried_at=user.joined_at)
     Exemption.objects.create(contract=contract, starts_on=month.first_day, ground="постанова")
     quality.grant(contract, amount=100, ground="пізня відповідь", on=month.first_day, author=user)
     make_request(contract, kind="question", text="Коли?", on=month.first_day, author=user)
