@@ -79,8 +79,8 @@ def _obstacle(contract: Contract, *, is_changing: bool) -> str:
 def _exports(contracts: dict[int, Contract]) -> Iterator[Due]:
     moves = defaultdict(list)
     rows = Posting.objects.filter(_ON_EXPORT, contract__in=contracts).annotate(owed=_OWED).order_by("pk")
-    for contract_id, *move in rows.values_list("contract", "key", "document", "owed"):
-        moves[contract_id].append(tuple(move))
+    for contract_id, key, document_id, owed in rows.values_list("contract", "key", "document", "owed"):
+        moves[contract_id].append((key, document_id, owed))
     left = {pk: amount for each in moves.values() for pk, amount in _left_by_act(each).items()}
     for pk, act in Document.objects.select_related("settlement").in_bulk(left).items():
         assert isinstance(act.content, ActContent)

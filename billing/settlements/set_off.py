@@ -88,4 +88,9 @@ def standing(before: Balance, change: Split, *, uses_set_off: bool) -> Standing:
                 accounts[source] += amount
                 accounts[target] -= amount
                 transfers.append(Transfer(source, target, amount))
+    # Credit waits in the energy account, since allocation gives it to energy before distribution.
+    if (credit := -accounts[Account.DISTRIBUTION]) > 0:
+        accounts[Account.DISTRIBUTION] = 0
+        accounts[Account.ENERGY] -= credit
+        transfers.append(Transfer(Account.DISTRIBUTION, Account.ENERGY, credit))
     return Standing(accounts, transfers)

@@ -1,9 +1,9 @@
 from datetime import date, datetime, time
 
-from billing.contracts.models import Membership
+from billing.contracts.models import Contract, Membership
 from billing.core.progress import Progress
-from billing.documents.models import Answer, Document
-from billing.lifecycle.signing import deem_signed
+from billing.documents.models import Answer
+from billing.lifecycle.signing import awaiting, deem_signed
 from billing.metering.models import HourlySeries
 from billing.metering.operations import store_hourly
 from billing.settlements.models import Hold, Settlement
@@ -51,16 +51,17 @@ def _correct(month: Month, on: date) -> None:
 def _answer_acts(today: date) -> None:
     """All but the last month's, and the debtor's. Signing in earnest would render every PDF first."""
     deem_signed(on=today)
-    acts = Document.objects.filter(kind__in=Document.ACTS, answer=None, month__lt=Month.of(today) - 1)
-    older = acts.filter(issued_on__lt=(Month.of(today) - 1).day(20)).exclude(contract__account=money.DEBTOR)
+    contracts = Contract.objects.exclude(account=money.DEBTOR)
     Answer.objects.bulk_create(
         Answer(
-            document_id=pk,
+            document_id=document.pk,
             outcome=Answer.Outcome.ACCEPTED,
-            answered_on=(day := Calendar().after(issued_on, 1)),
+            answered_on=(day := Calendar().after(document.issued_on, 1)),
             answered_at=datetime.combine(day, time(11), KYIV),
-            email=email,
+            email=contract.email,
             role=Membership.Role.OWNER,
         )
-        for pk, issued_on, email in older.values_list("pk", "issued_on", "contract__email")
+        for contract in contracts
+        for document in awaiting(contract, on=today)
+        if document.month and document.issued_on < (Month.of(today) - 1).day(20)
     )
