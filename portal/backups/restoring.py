@@ -57,9 +57,7 @@ def restore(path: Path) -> Manifest:
 def _require_same_kind(manifest: Manifest) -> None:
     if manifest.vendor != connection.vendor:
         raise RestoreError(
-            _(
-                "The backup is of a %(theirs)s database, and this one is %(ours)s. Restore it into its own kind."
-            )
+            _("The backup is from %(theirs)s, and this database is %(ours)s. Restore it into its own kind.")
             % {"theirs": manifest.vendor, "ours": connection.vendor}
         )
     if (manifest.migrations, manifest.columns) != (tables.migrations(), tables.columns()):

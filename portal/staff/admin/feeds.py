@@ -44,7 +44,7 @@ class FeedAdmin(NoDeleting, StaffAdmin):
     def last_details(self, feed: Feed) -> str:
         if (entry := queries.last_result(feed, at=timezone.now())) is None:
             return "—"
-        tried = _("Tried %s.") % localize(timezone.localtime(entry.tried_at))
+        tried = _("Tried: %s") % localize(timezone.localtime(entry.tried_at))
         return f"{entry.period}: {entry.message or entry.get_outcome_display()} · {tried}"
 
     @admin.display(description=_("fetch log"))
