@@ -14,7 +14,8 @@ from portal.staff.base import ReadOnlyAdmin
 from portal.staff.pages.signatures import DecisionPage
 from portal.staff.pages.signatures_trust import TrustPage, WithdrawPage
 
-_TONES = {"signed": "success", "in_use": "success", "review": "warning", "waiting": "warning"}
+_TRUST_TONES = {"in_use": "success", "waiting": "warning", "withdrawn": ""}
+_TONES = {"signed": "success", "review": "warning", "refused": "danger", "checking": "info"}
 
 
 class TrustFilter(admin.SimpleListFilter):
@@ -56,7 +57,7 @@ class CertificateAdmin(ReadOnlyAdmin):
     def sha256_groups(self, row: Certificate) -> str:
         return row.fingerprint
 
-    @display(description=_("state"), label=_TONES)
+    @display(description=_("state"), label=_TRUST_TONES)
     def standing(self, row: Any) -> tuple[str, object]:
         return row.state, TrustChange.State(row.state).label
 
