@@ -12,7 +12,8 @@ from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
 from billing.signatures import der
 from billing.signatures.national import dstu, gost, kupyna
 
-_RSA_BITS = range(2048, 8193)
+#: Some real keys of "2048 bits" are a bit short.
+_RSA_BITS = range(2040, 8193)
 _MIN_CURVE_BITS = 256
 
 

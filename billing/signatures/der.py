@@ -22,6 +22,8 @@ BOOLEAN, TIMES = 0x01, (0x17, 0x18)
 FIELD_0, FIELD_1, FIELD_2, FIELD_3 = 0xA0, 0xA1, 0xA2, 0xA3
 _BIT_STRING, _CONSTRUCTED = 0x03, 0x20
 _MAX_OID_BYTES = 64
+#: An element without a length is scanned anew at each level. This fits 20 MiB in pieces of 1000 bytes.
+_MAX_STREAMED_ELEMENTS = 25_000
 
 #: What asn1crypto, and unpacking its values, raise on bad input.
 FAULTS = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
@@ -114,24 +116,37 @@ def _dotted(raw: bytes) -> str:
     return core.ObjectIdentifier.load(raw).dotted
 
 
-def _element_at(source: bytes, start: int, limit: int, depth: int = 0) -> Element:
-    limits.require_at_most(depth, limits.MAX_NESTING, Reason.TOO_DEEP)
+def _header(source: bytes, start: int, limit: int) -> tuple[int, int | None]:
+    """Where the body starts, and where it ends unless that is left to a closing mark."""
     if start + 2 > limit or source[start] & 0x1F == 0x1F:
         raise ValueError("No element starts here.")
     length, body = source[start + 1], start + 2
     if length == 0x80 and source[start] & _CONSTRUCTED:
-        position, count = body, 0
-        while source[position : min(position + 2, limit)] != b"\0\0":
-            position = _element_at(source, position, limit, depth + 1).end
-            count += 1
-            limits.require_at_most(count, limits.MAX_ELEMENTS)
-        return Element(source, start, body, position, position + 2)
+        return body, None
     if length >= 0x80:
         body += length & 0x7F
         length = int.from_bytes(source[start + 2 : body])
     if body + length > limit:
         raise ValueError("The element is cut short.")
-    return Element(source, start, body, body + length, body + length)
+    return body, body + length
+
+
+def _element_at(source: bytes, start: int, limit: int) -> Element:
+    body, end = _header(source, start, limit)
+    if end is not None:
+        return Element(source, start, body, end, end)
+    position, depth = body, 1
+    for _ in range(_MAX_STREAMED_ELEMENTS):
+        inner, end = _header(source, position, limit)
+        if end is None:
+            depth += 1
+            limits.require_at_most(depth, limits.MAX_NESTING, Reason.TOO_DEEP)
+        elif source[position : position + 2] == b"\0\0":
+            depth -= 1
+            if not depth:
+                return Element(source, start, body, position, end)
+        position = end or inner
+    raise MalformedError(Reason.TOO_MANY_PARTS)
 
 
 def first(data: bytes) -> Element:
@@ -145,15 +160,16 @@ def parse(data: bytes) -> Element:
     if data[top.end :].strip(b"\0\r\n"):
         raise ValueError("Something follows the element.")
     count = 0
-    pending = [(top, 1)]
+    pending = [iter([top])]
     while pending:
-        element, depth = pending.pop()
-        limits.require_at_most(depth, limits.MAX_NESTING, Reason.TOO_DEEP)
+        if (element := next(pending[-1], None)) is None:
+            pending.pop()
+            continue
+        count += 1
+        limits.require_at_most(count, limits.MAX_ELEMENTS)
+        limits.require_at_most(len(pending), limits.MAX_NESTING, Reason.TOO_DEEP)
         if element.tag & _CONSTRUCTED:
-            for part in element:
-                count += 1
-                limits.require_at_most(count, limits.MAX_ELEMENTS)
-                pending.append((part, depth + 1))
+            pending.append(iter(element))
     return top
 
 

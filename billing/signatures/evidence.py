@@ -52,12 +52,16 @@ class Evidence:
         self.ocsp_answers: list[bytes] = []
         self._certificates: set[bytes] = set()
         self._digests: dict[tuple[Hash, bytes, bytes], bytes] = {}
-        self._hashed_bytes = 0
+        self._processed_bytes = 0
         self._signers = 0
 
     def count_signers(self, more: int) -> None:
         self._signers += more
         limits.require_at_most(self._signers, limits.MAX_SIGNERS, Reason.TOO_MANY_SIGNERS)
+
+    def count_work(self, data: bytes) -> None:
+        self._processed_bytes += len(data)
+        limits.require_at_most(self._processed_bytes, limits.MAX_PROCESSED_BYTES, Reason.TOO_LARGE)
 
     def add_certificates(self, values: Iterable[bytes]) -> None:
         new = [value for value in dict.fromkeys(values) if value not in self._certificates]
@@ -78,8 +82,7 @@ class Evidence:
     def _digest(self, data: bytes, kind: Hash, sbox: bytes) -> bytes:
         key = (kind, sbox, data)
         if key not in self._digests:
-            self._hashed_bytes += len(data)
-            limits.require_at_most(self._hashed_bytes, limits.MAX_HASHED_BYTES, Reason.TOO_LARGE)
+            self.count_work(data)
             self._digests[key] = kind.of(data, sbox)
         return self._digests[key]
 

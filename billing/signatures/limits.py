@@ -19,8 +19,8 @@ MAX_REVOCATION_ANSWERS = 20
 MAX_PDF_REVISIONS = 30
 MAX_CHAIN_LENGTH = 6
 MAX_ISSUERS_TRIED = 24
-#: GOST and Kupyna are slow, so a file may not ask for much under several algorithms or many times over.
-MAX_HASHED_BYTES = 48 * MIB
+#: All that is hashed or canonicalised, so that a file cannot ask for slow work many times over.
+MAX_PROCESSED_BYTES = 48 * MIB
 
 
 def require_at_most(count: int, limit: int, reason: Reason = Reason.TOO_MANY_PARTS) -> None:

@@ -24,7 +24,7 @@ class Problem(StrEnum):
     """Why a signature is not intact (the first six) or not trusted, the most telling cause first."""
 
     ANOTHER_DOCUMENT = "another_document"
-    #: A signed PDF was changed, or an archive holds a document that nobody signed.
+    #: A PDF has more than signatures added to it, or an archive holds a document that nobody signed.
     ALTERED_AFTER_SIGNING = "altered_after_signing"
     #: The signature is detached, and no document was given.
     NO_CONTENT = "no_content"

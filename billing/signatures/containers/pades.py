@@ -3,7 +3,8 @@
 from io import BytesIO
 from typing import Any
 
-from pyhanko.pdf_utils.misc import PdfError
+from pyhanko.pdf_utils.decode_limits import DecodeLimits, DocumentDecodeBudget
+from pyhanko.pdf_utils.misc import PdfDecodeLimitError, PdfError
 from pyhanko.pdf_utils.reader import PdfFileReader
 
 from billing.signatures import der, limits
@@ -19,6 +20,7 @@ from billing.signatures.evidence import Evidence, Signature
 from billing.signatures.results import MalformedError, Problem, Reason
 
 _DETACHED_KINDS = ("/ETSI.CAdES.detached", "/adbe.pkcs7.detached")
+_DECODE_LIMITS = DecodeLimits(document_budget=DocumentDecodeBudget(limits.MAX_UNPACKED_BYTES, max_ratio=1))
 
 
 def read(data: bytes, content: bytes | None, evidence: Evidence) -> list[Signature]:
@@ -29,13 +31,15 @@ def read(data: bytes, content: bytes | None, evidence: Evidence) -> list[Signatu
         return _signatures(data, content, evidence)
     except MalformedError:
         raise
+    except PdfDecodeLimitError as error:
+        raise MalformedError(Reason.TOO_LARGE_UNPACKED) from error
     except Exception as error:
         # On a damaged file pyHanko lets out assertions and the errors of zlib and struct, besides its own.
         raise MalformedError(Reason.DAMAGED) from error
 
 
 def _open(data: bytes) -> PdfFileReader:
-    reader = PdfFileReader(BytesIO(data), strict=True)
+    reader = PdfFileReader(BytesIO(data), strict=True, decode_limits=_DECODE_LIMITS)
     if reader.encrypted:
         raise MalformedError(Reason.FORBIDDEN_CONSTRUCT)
     limits.require_at_most(reader.total_revisions, limits.MAX_PDF_REVISIONS)
@@ -55,7 +59,8 @@ def _signatures(data: bytes, content: bytes | None, evidence: Evidence) -> list[
         crls=[stream.data for stream in items(store, "/CRLs")],
         ocsp_answers=[stream.data for stream in items(store, "/OCSPs")],
     )
-    is_the_document = content is None or (data.startswith(content) and _is_kept(content, data, final))
+    starts_with_it = data.startswith(content or b"")
+    is_kept = content is None or not starts_with_it or _is_kept(content, data, final)
     signatures = []
     for value in values:
         start, gap_start, gap_end, tail = (int(number) for number in items(value, "/ByteRange"))
@@ -63,11 +68,12 @@ def _signatures(data: bytes, content: bytes | None, evidence: Evidence) -> list[
         if not (start == 0 < gap_start < gap_end < end <= len(data)):
             raise MalformedError(Reason.DAMAGED)
         signed_data = _signed_data(value, data[gap_start:gap_end])
+        is_unaltered = is_kept and (not starts_with_it or _is_kept(data[:end], data, final))
         for signature in cades.read(signed_data, data[:gap_start] + data[gap_end:end], evidence):
-            if Problem.ANOTHER_DOCUMENT in signature.problems or not _is_kept(data[:end], data, final):
-                signature.problems = signature.problems - {Problem.ANOTHER_DOCUMENT}
+            if Problem.ANOTHER_DOCUMENT in signature.problems or not is_unaltered:
+                signature.problems.discard(Problem.ANOTHER_DOCUMENT)
                 signature.problems.add(Problem.ALTERED_AFTER_SIGNING)
-            signature.require(is_the_document and len(content or b"") <= gap_start, Problem.ANOTHER_DOCUMENT)
+            signature.require(starts_with_it and len(content or b"") <= gap_start, Problem.ANOTHER_DOCUMENT)
             signature.require(entry(value, "/SubFilter") in _DETACHED_KINDS, Problem.UNSUPPORTED_ALGORITHM)
             signatures.append(signature)
     return signatures

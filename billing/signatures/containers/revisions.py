@@ -16,8 +16,8 @@ _CATALOGUE_KEYS = {"/AcroForm", "/DSS", "/Extensions", "/Metadata", "/Perms", "/
 _FORM_KEYS = {"/Fields", "/SigFlags", "/DA", "/DR", "/Q", "/NeedAppearances"}
 _FILLED_KEYS = {"/V", "/AP", "/AS", "/F", "/Ff"}
 _ACTION_KEYS = {"/A", "/AA"}
-#: A visible signature may take this share of its page at most.
-_MAX_STAMP_SHARE = 0.125
+#: Visible signatures hide what is under them, so together they may take this share of a page at most.
+_MAX_STAMP_SHARE = 0.25
 _MAX_FIELDS = 1000
 
 
@@ -119,8 +119,11 @@ class _Comparison:
         if getattr(old, "encoded_data", None) != getattr(new, "encoded_data", None):
             return False
         if entry(old, "/Type") == "/Page":
-            return self._same_entries(old, new, {"/Annots"}) and all(
-                self._is_modest_signature(widget, new) for widget in self._added(old, new, "/Annots")
+            widgets = self._added(old, new, "/Annots")
+            return (
+                self._same_entries(old, new, {"/Annots"})
+                and all(self._shows_new_signature(widget) for widget in widgets)
+                and sum(_area(items(each, "/Rect")) for each in widgets) <= _MAX_STAMP_SHARE * _page_area(new)
             )
         if "/V" not in old and self._is_new_signature(new):
             return not is_document_stamp(new["/V"]) and self._same_entries(old, new, _FILLED_KEYS)
@@ -142,12 +145,11 @@ class _Comparison:
     def _is_new_signature(self, field: Any) -> bool:
         return any(field is each for each in self.new_fields) and not _ACTION_KEYS & set(field)
 
-    def _is_modest_signature(self, widget: Any, page: Any) -> bool:
+    def _shows_new_signature(self, widget: Any) -> bool:
         field = widget if entry(widget, "/FT") else entry(widget, "/Parent")
         if entry(widget, "/Subtype") != "/Widget" or _ACTION_KEYS & set(widget):
             return False
         if not self._is_new_signature(field):
             return False
         # Nobody answers for a document time-stamp, so it may draw nothing.
-        share = 0 if is_document_stamp(field["/V"]) else _MAX_STAMP_SHARE
-        return _area(items(widget, "/Rect")) <= share * _page_area(page)
+        return not (is_document_stamp(field["/V"]) and _area(items(widget, "/Rect")))

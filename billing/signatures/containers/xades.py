@@ -107,6 +107,8 @@ class _Reader:
         documents, properties_are_signed = [], False
         for reference in references:
             target, data = self._resolve(reference)
+            if target is not None and data:
+                self.evidence.count_work(data)
             if data is None:
                 signature.problems.add(Problem.NO_CONTENT)
             elif not signature.problems:
