@@ -90,7 +90,7 @@ TABLE = {
     "joining:file": Row(APPLICANT, "draft"),
     "joining:remove_file": Row(APPLICANT, "draft", POST_ONLY),
     "joining:review": Row(APPLICANT, "draft"),
-    "joining:sign": Row(APPLICANT, "draft"),
+    "joining:sign": Row(APPLICANT, "draft", ANY_PAGE),
     "joining:demo_signature": Row(APPLICANT, "draft", POST_ONLY),
     "joining:bundle": Row(APPLICANT, "application"),
     "joining:delete": Row(APPLICANT, "draft", POST_ONLY),
