@@ -17,7 +17,7 @@ from billing.tables.reading import Table
 from billing.tables.rows import Row
 from offers.hours import MISSING, Month, hours_in_day
 
-DATE = Column("date", "day|дата|доба|день|число|дата постачання|доба постачання", is_date=True)
+DATE = Column("date", "day|дата|доба|день|число|числа|дата постачання|доба постачання", is_date=True)
 HOUR = Column("hour", "година|години|год|година доби|номер години|№ години|розрахунковий період")
 #: Four months of 10,000 sites.
 MOST_ROWS = 30_000_000
@@ -130,7 +130,7 @@ class _Reader:
             ]
             if hour > hours_in_day(day):
                 if any(value is not None for value in given):
-                    row.refuse(HOUR, _too_short(day))
+                    row.refuse(HOUR, too_short(day))
                 return
             index = month.index(day, hour)
             try:
@@ -159,19 +159,23 @@ class _Reader:
         return row.read(DATE, lambda number: self._table.dates.day(f"{self._month}-{number}"))
 
 
-def _too_short(day: date) -> str:
+def too_short(day: date) -> str:
     return _(
         "%(day)s has %(hours)d hours, so this one can have no value. "
         "Hours are numbered in order, with no gap when the clocks change."
     ) % {"day": formats.day(day), "hours": hours_in_day(day)}
 
 
-def _repeated(day: date, hour: int, earlier: str) -> str:
-    cause = _("An earlier row gives %(earlier)s for hour %(hour)d of %(day)s. Keep one of them.") % {
+def repeated(day: date, hour: int, earlier: str) -> str:
+    return _("An earlier row gives %(earlier)s for hour %(hour)d of %(day)s. Keep one of them.") % {
         "earlier": earlier,
         "hour": hour,
         "day": formats.day(day),
     }
+
+
+def _repeated(day: date, hour: int, earlier: str) -> str:
+    cause = repeated(day, hour, earlier)
     if hours_in_day(day) == 25:
         cause += " " + _("The clocks go back that day: number its hours from 1 to 25.")
     return cause

@@ -67,6 +67,37 @@ class Months:
                 fractions = self._fractions[eic, month] = array("q", [0]) * len(values)
             fractions[slot] = fraction
 
+    def name_site(self, eic: str) -> None:
+        """Gives the EIC to a file that has none."""
+        self._whole = {(eic, month): values for (_eic, month), values in self._whole.items()}
+        self._fractions = {(eic, month): values for (_eic, month), values in self._fractions.items()}
+
+    def summed(self, parts: int) -> tuple["Months", list[tuple[str, Month, int]]]:
+        """Adds up each run of `parts` channels, which are the intervals of an hour.
+
+        An hour that lacks some of them is a gap. Those are listed too, each as its EIC, month and index.
+        """
+        if parts == 1:
+            return self, []
+        hours, partial = Months(self._channels // parts), []
+        for key, whole in self._whole.items():
+            values = np.array(whole, dtype=np.int64).reshape(-1, parts)
+            counts = (values != MISSING).sum(axis=1)
+            lacking = np.flatnonzero((counts > 0) & (counts < parts)) // hours._channels
+            partial += [(*key, index) for index in np.unique(lacking).tolist()]
+            if not (is_whole := counts == parts).any():
+                continue
+            sums = values.sum(axis=1)
+            if key in self._fractions:
+                carried, fractions = np.divmod(
+                    np.reshape(self._fractions[key], (-1, parts)).sum(axis=1), _FINE
+                )
+                sums += carried
+                if fractions[is_whole].any():
+                    hours._fractions[key] = array("q", np.where(is_whole, fractions, 0).tolist())
+            hours._whole[key] = array("i", np.where(is_whole, sums, MISSING).tolist())
+        return hours, partial
+
     def series(self, key: Key) -> Hourly:
         """A row per channel. Fractions are rounded half to even, and each remainder goes to the next hour."""
         values = np.array(self._whole[key], dtype=np.int64)

@@ -9,7 +9,18 @@ from django.utils.translation import gettext as _
 
 from billing.core.errors import RefusedError
 from billing.core.progress import Progress, silent
-from billing.imports import bank, contracts, emergencies, meter, prices, rates, records, supplier, volumes
+from billing.imports import (
+    bank,
+    contracts,
+    emergencies,
+    imbalance,
+    meter,
+    prices,
+    rates,
+    records,
+    supplier,
+    volumes,
+)
 from billing.imports.reports import Report, Upload
 from billing.tables.problems import BadFileError, Problem, shown
 from billing.tables.questions import Interview, QuestionsError
@@ -21,6 +32,7 @@ KINDS: dict[str, Callable[[Upload], Callable[[], Report]]] = {
     "contracts": contracts.read,
     "rates": rates.read,
     "prices": prices.read,
+    "imbalance": imbalance.read,
     "meter": meter.read_meter,
     "forecast": meter.read_forecast,
     "volumes": volumes.read_actual,

@@ -1,9 +1,12 @@
 from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
 
 from django.utils.translation import gettext as _
 
 from billing.core import formats
-from billing.imports.hourly import DATE, HOUR, Figures, read_hours
+from billing.imports import effects
+from billing.imports.hourly import DATE, HOUR, Figures
+from billing.imports.layouts.recognition import read_prices
 from billing.imports.months import describe_gaps
 from billing.imports.reports import Report, Upload, first_few
 from billing.market import queries
@@ -20,16 +23,31 @@ _FIGURES = Figures((PRICE,), places=2, most=1_000_000, signed=True)
 
 
 def read(upload: Upload) -> Callable[[], Report]:
-    table = upload.table(LAYOUT)
-    months = read_hours(table, _FIGURES, upload.month)
-    series = {month: months.series((eic, month))[0] for eic, month in sorted(months.keys)}
+    reading = read_prices(upload, LAYOUT, _FIGURES)
+    series = {month: reading.months.series((eic, month))[0] for eic, month in sorted(reading.months.keys)}
 
     def store() -> Report:
-        changes = store_prices(series, source=upload.name)
         stored = {row.month: row.prices for row in queries.price_months().filter(month__in=list(series))}
-        gaps = {month: stored.get(month, given) == MISSING for month, given in series.items()}
+        survey = effects.Survey([_("Price, UAH/MWh")], formats.money)
+        for month, given in series.items():
+            survey.add(("", month), given[None], stored[month][None] if month in stored else None)
+        gaps = {
+            month: (given == MISSING) & (stored.get(month, given) == MISSING)
+            for month, given in series.items()
+        }
         described = (describe_gaps(month, hours) for month, hours in gaps.items() if hours.any())
-        return Report(changes, [*table.warnings, *first_few(unusual(series)), *first_few(described)])
+        understood = reading.understood | survey.extent()
+        if count := survey.counts[0]:
+            understood[_("Hours with a price")] = formats.number(count)
+            understood[_("Plain mean, UAH/MWh")] = formats.money(round(Fraction(survey.sums[0], count)))
+        return Report(
+            store_prices(series, source=upload.name),
+            [*reading.warnings, *first_few(unusual(series)), *first_few(described)],
+            understood,
+            survey.sample,
+            first_few(survey.differences),
+            effects.closed_months(survey.touched),
+        )
 
     return store
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from billing.core import codes, formats
-from billing.imports import common
+from billing.imports import common, effects
 from billing.imports.common import DSO, TRADE_ZONE, VOLTAGE_CLASS, Unique
 from billing.imports.reports import Report, Upload, first_few
 from billing.market.operations import NewRate, store_rates
@@ -60,7 +60,13 @@ def read(upload: Upload) -> Callable[[], Report]:
                     % {"row": row.number, "value": formats.number(rate.value)}
                 )
     table.finish()
-    return lambda: Report(store_rates(rates), [*table.warnings, *first_few(doubts)])
+
+    def store() -> Report:
+        differences, closed = effects.of_rates(rates)
+        warnings = [*table.warnings, *first_few(doubts)]
+        return Report(store_rates(rates), warnings, differences=first_few(differences), closed_months=closed)
+
+    return store
 
 
 def _rate(row: Row, file_name: str) -> NewRate:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.core.changes import Changes
 from billing.core.progress import Progress
 from billing.tables.columns import Layout
+from billing.tables.finding import Place
 from billing.tables.questions import Interview
 from billing.tables.reading import Table
 from offers.hours import Month
@@ -26,8 +27,8 @@ class Upload:
     progress: Progress
     interview: Interview
 
-    def table(self, layout: Layout) -> Table:
-        return Table(self.name, self.stream, layout, self.progress)
+    def table(self, layout: Layout, place: Place | None = None) -> Table:
+        return Table(self.name, self.stream, layout, self.progress, place=place, interview=self.interview)
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from billing.core import codes, packing
+from django.utils.translation import gettext as _
+
+from billing.core import codes, formats, packing
+from billing.imports import effects
 from billing.imports.common import EIC, Unique, require_month, unknown_sites
 from billing.imports.reports import Report, Upload, first_few
+from billing.metering import queries
 from billing.metering.models import MonthlyVolume
 from billing.metering.operations import store_volumes
 from billing.tables.columns import Column, Layout, Quantity
@@ -36,9 +40,26 @@ def _read(kind: str, upload: Upload) -> Callable[[], Report]:
     table.finish()
 
     def store() -> Report:
+        given = volumes.values
+        rows = queries.monthly_volumes().filter(kind=kind, month__in={month for _eic, month in given})
+        stored = {(eic, month): wh for eic, month, wh in rows.values_list("eic", "month", "wh").iterator()}
+        touched = [key for key, wh in given.items() if stored.get(key) != wh]
+        differences = (
+            f"{key[0]}, {formats.month_name(key[1])}: {formats.kwh(stored[key])} → {formats.kwh(given[key])}"
+            for key in touched
+            if key in stored
+        )
+        understood = effects.sites(sorted({eic for eic, _month in given}))
+        understood[_("Volume, kWh, in all")] = formats.kwh(sum(given.values()))
         changes = store_volumes(kind, volumes.values, source=upload.name, author=upload.author)
         unknown = unknown_sites(eic for eic, _month in volumes.values)
-        return Report(changes, [*table.warnings, *first_few(unknown)])
+        return Report(
+            changes,
+            [*table.warnings, *first_few(unknown)],
+            understood,
+            differences=first_few(differences),
+            closed_months=effects.closed_months(touched),
+        )
 
     return store
 

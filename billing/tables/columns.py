@@ -23,6 +23,8 @@ class Quantity(Enum):
     KW = auto()
     UAH_PER_MWH = auto()
     UAH = auto()
+    #: In a unit that the header alone does not settle.
+    AS_WRITTEN = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ class Column:
 
         Raises `UnreadableError` if the header names a unit of something else, or only the title names one.
         """
-        if self.quantity in (None, Quantity.UAH):
+        if self.quantity in (None, Quantity.UAH, Quantity.AS_WRITTEN):
             return 0
         wants_energy = self.quantity is not Quantity.KW
         own = 6 if self.quantity is Quantity.UAH_PER_MWH else 3
@@ -104,6 +106,11 @@ def _unit(text: str) -> tuple[int, bool] | None:
     """The power of ten of the watts that the text names, and whether they are watt-hours."""
     found = _UNIT.search(_lower(text))
     return (_POWERS[found["prefix"]], bool(found["hours"])) if found else None
+
+
+def units_named(text: str) -> set[tuple[int, bool]]:
+    """Each unit in the text: the power of ten of its watts, and whether they are watt-hours."""
+    return {(_POWERS[found["prefix"]], bool(found["hours"])) for found in _UNIT.finditer(_lower(text))}
 
 
 def _word_key(text: str) -> str:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import cached_property
 
 from django.utils.translation import gettext as _
 
 from billing.tables.problems import UnreadableError
+from billing.tables.questions import Interview
 from offers.hours import Month
 
 _MIDNIGHT = re.compile(
@@ -66,8 +68,9 @@ def _date(year: int, month: int, day: int) -> date:
 class Dates:
     """Reads the dates of one file. `cells` starts a pass over all of them."""
 
-    def __init__(self, cells: Callable[[], Iterator[str]]) -> None:
+    def __init__(self, cells: Callable[[], Iterator[str]], interview: Interview | None = None) -> None:
         self._cells = cells
+        self._interview = interview
 
     def day(self, text: str) -> date:
         text = _tidy(text)
@@ -77,7 +80,7 @@ class Dates:
             first, second = int(found[1]), int(found[3])
             if found[2] == "-" and len(found[4]) == 2:
                 raise UnreadableError(_("Write the date as 2026-03-01 or 01.03.2026."))
-            if found[2] != "." and first != second and not self._is_day_first():
+            if found[2] != "." and first != second and not self._is_day_first(text):
                 first, second = second, first
             return _date(_year(found[4]), second, first)
         if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
@@ -106,7 +109,14 @@ class Dates:
             return Month.of(day)
         raise UnreadableError(_("Write the month as YYYY-MM, such as 2026-03."))
 
-    def _is_day_first(self) -> bool:
+    def _is_day_first(self, text: str) -> bool:
+        if not self._orders and self._interview:
+            answer = self._interview.choose(
+                "date_order",
+                _("Does the day or the month come first in %s? No other date in the file shows it.") % text,
+                {"day": _("The day comes first"), "month": _("The month comes first")},
+            )
+            return self._interview.need(answer) == "day"
         if len(self._orders) != 1:
             raise UnreadableError(
                 _("The file does not show whether the day or the month comes first. Write it as 2026-03-01.")
@@ -116,9 +126,34 @@ class Dates:
     @cached_property
     def _orders(self) -> set[bool]:
         """Whether the day comes first, in each date that can be read one way only."""
-        dates = (_YEAR_LAST.fullmatch(_tidy(cell)) for cell in set(self._cells()))
+        dates = (_YEAR_LAST.match(_tidy(cell)) for cell in set(self._cells()))
         pairs = [(int(found[1]), int(found[3])) for found in dates if found and found[2] != "."]
         return {first > 12 for first, second in pairs if (first > 12) != (second > 12)}
+
+
+def days_named(text: str) -> set[date]:
+    """The dates in a title or a file's name, of the forms that can be read one way only."""
+    found = set()
+    pattern = r"(?<!\d)(?:\d\d[._]\d\d[._]20\d\d|20\d\d[-._]\d\d[-._]\d\d|\d\d? [^\W\d]{3,} 20\d\d)(?!\d)"
+    for each in re.findall(pattern, text):
+        with suppress(UnreadableError):
+            found.add(Dates(lambda: iter(())).day(each.replace("_", ".")))
+    return found
+
+
+def months_named(text: str) -> set[Month]:
+    """The months in a title or a file's name. Those of whole dates count if it names no month by itself."""
+    text = text.lower()
+    pairs = [
+        *re.findall(r"(?<!\d)(?<!\d[-._/])(\d\d)[-._/](20\d\d)(?!\d)", text),
+        *(each[::-1] for each in re.findall(r"(?<!\d)(20\d\d)[-._](\d\d)(?![-._]?\d)", text)),
+        *(
+            (_month_number(word), year)
+            for word, year in re.findall(r"([^\W\d_]{3,})[-_., ]+(20\d\d)(?!\d)", text)
+        ),
+    ]
+    found = {Month(int(year), int(number)) for number, year in pairs if 1 <= int(number) <= 12}
+    return found or {Month.of(day) for day in days_named(text)}
 
 
 def hour_number(text: str) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from datetime import date, time
 
 Cells = list[str]
 
@@ -24,3 +25,13 @@ class Grid:
 
 #: How far down a header may be.
 TOP_ROWS = 50
+
+
+def cell_text(cell: object) -> str:
+    """A workbook's cell as the text that means the same."""
+    if isinstance(cell, float):
+        # Excel keeps 15 digits; the rest is binary noise.
+        text = f"{cell:.15g}"
+        # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    return cell.isoformat() if isinstance(cell, date | time) else str(cell)

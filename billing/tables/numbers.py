@@ -8,6 +8,7 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from billing.tables.problems import UnreadableError
+from billing.tables.questions import Interview
 
 _TIDY = str.maketrans("\u00a0\u202f\u2009\u2007'’\u2212\u2013", "      --")
 _NUMBER = re.compile(
@@ -42,11 +43,35 @@ def _tidy(text: str) -> str:
     return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
 
 
+def _ask(interview: Interview, mark: str, text: str) -> bool:
+    """Whether the mark is the decimal one."""
+    whole, fraction = text.split(mark)
+    answer = interview.choose(
+        "dot" if mark == "." else "comma",
+        _("Does “%(mark)s” in %(number)s mark decimals or thousands? No other number in the file shows it.")
+        % {"mark": mark, "number": text},
+        {
+            "decimal": _("Decimals: %(whole)s and %(fraction)s thousandths")
+            % {"whole": whole, "fraction": fraction},
+            "thousands": _("Thousands: %s") % (whole + fraction),
+        },
+    )
+    return interview.need(answer) == "decimal"
+
+
 class Numbers:
     """Reads the numbers of one file. `cells` starts a pass over all of them."""
 
-    def __init__(self, cells: Callable[[], Iterator[str]]) -> None:
+    def __init__(
+        self,
+        cells: Callable[[], Iterator[str]],
+        interview: Interview | None = None,
+        *,
+        doubts_dots: bool = False,
+    ) -> None:
         self._cells = cells
+        self._interview = interview
+        self._asks_about_dots = doubts_dots and interview is not None
         #: Filled when a mark is first met in a number such as 1,234. `None`: the file does not show.
         self._is_decimal: dict[str, bool | None] = {}
         #: A dot was read as the decimal mark, though each number that has one is like 1.234.
@@ -57,6 +82,8 @@ class Numbers:
         if either := _EITHER.fullmatch(text):
             mark = either[1]
             is_decimal = self.is_decimal_mark(mark)
+            if is_decimal is None and self._interview:
+                is_decimal = self._is_decimal[mark] = _ask(self._interview, mark, text)
             if is_decimal is None:
                 raise UnreadableError(
                     _(
@@ -86,11 +113,11 @@ class Numbers:
     def _look_for(self, mark: str) -> bool | None:
         has_commas = False
         # A dot's usual meaning is not worth a second pass: a later number that contradicts it is refused.
-        for cell in islice(self._cells(), 10_000 if mark == "." else None):
+        for cell in islice(self._cells(), 10_000 if mark == "." and not self._asks_about_dots else None):
             if mark in cell and not _EITHER.fullmatch(text := _tidy(cell)) and (read := _read(text)):
                 return read[1][mark]
             has_commas = has_commas or "," in cell
-        if mark == "," or has_commas:
+        if mark == "," or has_commas or self._asks_about_dots:
             return None
         self.is_dot_assumed = True
         return True

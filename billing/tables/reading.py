@@ -8,7 +8,6 @@ table.finish()  # raises `BadFileError` if anything was noted
 """
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -17,17 +16,16 @@ from typing import IO
 from django.utils.translation import gettext as _
 
 from billing.core.progress import Progress, silent
-from billing.tables import text_files, workbooks
 from billing.tables.columns import Column, Layout
 from billing.tables.dates import Dates
-from billing.tables.grids import Cells, Grid
+from billing.tables.finding import Place, find_header, open_grids
+from billing.tables.grids import Cells
 from billing.tables.numbers import Numbers
 from billing.tables.problems import MOST_PROBLEMS, BadFileError, Problem, UnreadableError, shown
+from billing.tables.questions import Interview
 from billing.tables.rows import Row
 
-MOST_MEGABYTES = 2000
-
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(?:разом|[ву]сього|підсумок|сума|итого|всего|(?:grand |sub)?totals?|sum)(?:[\s:].*)?", re.I | re.S
 )
 _REMARK = re.compile(r"#.*|.*[^\W\d]{2}[:,.]? .*", re.S)
@@ -36,10 +34,20 @@ _REMARK = re.compile(r"#.*|.*[^\W\d]{2}[:,.]? .*", re.S)
 class Table:
     """The one table in a file that has the layout's columns. Raises `BadFileError` if there is none.
 
-    `stream` must be seekable, and stay open while rows are read.
+    `stream` must be seekable, and stay open while rows are read. `place` saves the search. With an
+    `interview`, numbers and dates that could mean two things are asked about, and not refused.
     """
 
-    def __init__(self, name: str, stream: IO[bytes], layout: Layout, progress: Progress = silent) -> None:
+    def __init__(
+        self,
+        name: str,
+        stream: IO[bytes],
+        layout: Layout,
+        progress: Progress = silent,
+        *,
+        place: Place | None = None,
+        interview: Interview | None = None,
+    ) -> None:
         self.name = name
         self._layout = layout
         self._progress = progress
@@ -48,17 +56,23 @@ class Table:
         self._remarks: list[int] = []
         self._first_short_row = 0
         try:
-            self._grid, self._header_row = _find_header(_grids(stream, layout), layout)
+            self.place = place or find_header(open_grids(stream, layout.most_rows), layout)
         except UnreadableError as error:
             raise BadFileError(name, [Problem(str(error))]) from error
-        self.header = self._grid.top[self._header_row - 1]
+        self._grid, self._header_row = self.place.grid, self.place.number
+        self.header = self.place.header
         #: Where each column that the file has is in a row.
         self.positions: dict[Column, int] = {}
         #: The power of ten from each column's unit in the file to its own.
         self.shifts: dict[Column, int] = {}
         self._place_columns()
-        self.numbers = Numbers(lambda: self._cells_of(lambda column: column.quantity is not None))
-        self.dates = Dates(lambda: self._cells_of(lambda column: column.is_date))
+        self.numbers = Numbers(
+            lambda: self._cells_of(lambda column: column.quantity is not None),
+            interview,
+            # Spreadsheets that part cells with semicolons mark decimals with commas.
+            doubts_dots=self._grid.delimiter == ";",
+        )
+        self.dates = Dates(lambda: self._cells_of(lambda column: column.is_date), interview)
 
     def __iter__(self) -> Iterator[Row]:
         """The rows that hold data."""
@@ -112,7 +126,6 @@ class Table:
         used = self.positions.values()
         if unused := [shown(text) for at, text in enumerate(self.header) if text.strip() and at not in used]:
             found.append(_("Columns that were not used: %s.") % "; ".join(unused[:20]))
-        # Spreadsheets that part cells with semicolons mark decimals with commas.
         if self.numbers.is_dot_assumed and self._grid.delimiter == ";":
             found.append(
                 _("Dots were read as decimal marks: 1.234 is a little over one, not over a thousand.")
@@ -131,8 +144,9 @@ class Table:
             raise BadFileError(self.name, self._problems)
 
     def _place_columns(self) -> None:
-        title = " ".join(cell for cells in self._grid.top[: self._header_row - 1] for cell in cells)
-        for column, positions in self._layout.match(self.header).items():
+        title = self.place.title
+        chosen = {column: [at] for column, at in self.place.chosen.items()}
+        for column, positions in (self._layout.match(self.header) | chosen).items():
             exact = [at for at in positions if self.header[at].strip().lower() == column.name]
             at, *others = exact or positions
             self.positions[column] = at
@@ -167,7 +181,7 @@ class Table:
 
     def _is_total(self, cells: Cells, filled: list[str]) -> bool:
         keys = [cells[self.positions[each]].strip() for each in self._layout.keys if each in self.positions]
-        return any(_TOTAL.fullmatch(text) for text in (keys if any(keys) else filled))
+        return any(TOTAL.fullmatch(text) for text in (keys if any(keys) else filled))
 
     def _is_header(self, cells: Cells) -> bool:
         return all(cells[at].lstrip("\ufeff") == self.header[at] for at in self.positions.values())
@@ -177,41 +191,3 @@ class Table:
         with suppress(csv.Error):
             for cells in self._grid.rows(self._header_row):
                 yield from (cells[at] for at in positions if at < len(cells))
-
-
-def _grids(stream: IO[bytes], layout: Layout) -> list[Grid]:
-    size = stream.seek(0, io.SEEK_END)
-    if not size:
-        raise UnreadableError(_("The file is empty."))
-    stream.seek(0)
-    is_workbook = workbooks.is_workbook(stream.read(8))
-    limit = workbooks.MOST_MEGABYTES if is_workbook else MOST_MEGABYTES
-    if size > limit << 20:
-        raise UnreadableError(_("The file is larger than %d MB. Split it.") % limit)
-    return workbooks.grids(stream, layout.most_rows) if is_workbook else text_files.grids(stream)
-
-
-def _find_header(grids: list[Grid], layout: Layout) -> tuple[Grid, int]:
-    """The grid with the table, and the number of its header row."""
-    found = []
-    fewest = list(layout.required)
-    for grid in grids:
-        for number, cells in enumerate(grid.top, 1):
-            matched = layout.match(cells)
-            missing = [column for column in layout.required if column not in matched]
-            fewest = min(fewest, missing, key=len)
-            if not missing:
-                found.append((grid, number))
-                break
-    if not found:
-        if len(fewest) == len(layout.required):
-            message = _("No header row was found. It must name these columns: %s.")
-        else:
-            message = _("The header lacks these columns: %s.")
-        raise UnreadableError(message % ", ".join(column.name for column in fewest))
-    if len(found) > 1 and found[0][0].sheet:
-        raise UnreadableError(
-            _("Several sheets have these columns: %s. Keep one of them in the file.")
-            % ", ".join(shown(grid.sheet) for grid, _number in found)
-        )
-    return max(found, key=lambda each: len(layout.match(each[0].top[each[1] - 1])))

@@ -14,6 +14,7 @@ from billing.core.errors import RefusedError
 from billing.tables.columns import Column
 from billing.tables.grids import Cells
 from billing.tables.problems import Problem, UnreadableError
+from billing.tables.questions import QuestionsError
 
 if TYPE_CHECKING:
     from billing.tables.reading import Table
@@ -73,6 +74,8 @@ class Row:
             return None
         try:
             return parse(text)
+        except QuestionsError:
+            raise
         except RefusedError as error:
             self.refuse(column, str(error))
 

@@ -76,6 +76,7 @@ def grids(stream: IO[bytes]) -> list[Grid]:
 
 
 def encoding_and_height(stream: IO[bytes]) -> tuple[str, int]:
+    """The codec that reads the whole file, and its number of lines. Raises `UnreadableError`."""
     stream.seek(0)
     start = stream.read(4096)
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)

@@ -4,7 +4,6 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from datetime import date, time
 from functools import partial
 from itertools import islice
 from typing import IO
@@ -19,7 +18,8 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from billing.tables.grids import TOP_ROWS, Cells, Grid
+from billing.tables import old_workbooks
+from billing.tables.grids import TOP_ROWS, Cells, Grid, cell_text
 from billing.tables.problems import UnreadableError
 
 MOST_MEGABYTES = 100
@@ -52,11 +52,11 @@ def grids(stream: IO[bytes], most_rows: int) -> list[Grid]:
     except PasswordError:
         raise UnreadableError(_("The workbook has a password. Save it without one.")) from None
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
-        raise _damaged() from error
+        return _read_malformed(stream, error)
     except BaseException as error:
         # The reader's panics derive from BaseException, and their class cannot be imported.
         if type(error).__name__ == "PanicException":
-            raise _damaged() from error
+            return _read_malformed(stream, error)
         raise
     return [
         Grid(
@@ -69,6 +69,13 @@ def grids(stream: IO[bytes], most_rows: int) -> list[Grid]:
         for each in sheets
         if each.end
     ]
+
+
+def _read_malformed(stream: IO[bytes], error: BaseException) -> list[Grid]:
+    stream.seek(0)
+    if stream.read(4) == _COMPOUND and (found := old_workbooks.grids(_COMPOUND + stream.read(), MOST_CELLS)):
+        return found
+    raise _damaged() from error
 
 
 def _damaged() -> UnreadableError:
@@ -105,13 +112,4 @@ def _column_number(letters: bytes) -> int:
 
 
 def _rows(sheet: CalamineSheet, skipped: int) -> Iterator[Cells]:
-    return ([_text(cell) for cell in row] for row in islice(sheet.iter_rows(), skipped, None))
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        # Excel keeps 15 digits; the rest is binary noise.
-        text = f"{cell:.15g}"
-        # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
-    return cell.isoformat() if isinstance(cell, date | time) else str(cell)
+    return ([cell_text(cell) for cell in row] for row in islice(sheet.iter_rows(), skipped, None))

@@ -51,4 +51,9 @@ def imported(name: str, report: Report, *, dry_run: bool) -> Iterator[str]:
     outcome = _("%s: a dry run, nothing was stored.") if dry_run else _("%s: imported.")
     numbers = _("New: %(added)d, changed: %(changed)d, the same: %(unchanged)d.") % asdict(report.changes)
     yield f"{outcome % name} {numbers}"
-    yield from (f"  {warning}" for warning in report.warnings)
+    yield from (f"  {label}: {value}" for label, value in report.understood.items())
+    yield from (f"  {line}" for line in [*report.differences, *report.warnings])
+    if report.closed_months:
+        yield "  " + _(
+            "Closed months whose data the file changes: %(months)s. Close them again to issue corrections."
+        ) % {"months": ", ".join(report.closed_months)}

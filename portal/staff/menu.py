@@ -32,6 +32,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         [
             (TodoPage, "checklist"),
             (UploadPage, "upload_file"),
+            ("imports.ImportRecord", "folder_open"),
             (CloseMonthPage, "event_available"),
             (CorrectionsPage, "difference"),
             (SupplierSigningPage, "draw"),
@@ -84,6 +85,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
             ("contracts.Consumer", "groups"),
             ("contracts.Site", "location_on"),
             ("metering.HourlySeries", "electric_meter"),
+            ("imports.MeterCode", "pin"),
             ("metering.MonthlyVolume", "bar_chart"),
             ("contracts.NonHouseholdUse", "storefront"),
         ],

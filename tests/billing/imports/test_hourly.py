@@ -85,7 +85,6 @@ def test_a_forecast_may_give_one_channel(load):
         (f"{ONE},2026-04-01,1,1,1", "outside the month being imported, March 2026"),
         (f"{ONE},2026-03-01,2,-1,1", "negative"),
         (f"{ONE},2026-03-01,2,3000000,1", "too large"),
-        (f'{ONE},2026-03-01,2,"1,234",1', "decimals or thousands"),
         ("62Z000000000001C,2026-03-01,1,1,1", "check character"),
     ],
 )

@@ -9,7 +9,7 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from billing.tables import reading, workbooks
+from billing.tables import finding, reading, workbooks
 from billing.tables.columns import Column, Layout, Quantity
 from billing.tables.problems import BadFileError
 from billing.tables.rows import words
@@ -197,5 +197,5 @@ def test_files_past_the_limits_are_refused(monkeypatch):
     assert "more than 2 rows" in refusal(numbers(1, 2, 3), Layout(LAYOUT.required, most_rows=2))
     monkeypatch.setattr(workbooks, "MOST_UNPACKED_MEGABYTES", 0)
     assert "unpacks" in refusal(workbook({}))
-    monkeypatch.setattr(reading, "MOST_MEGABYTES", 0)
+    monkeypatch.setattr(finding, "MOST_MEGABYTES", 0)
     assert "larger than" in refusal(numbers(1))

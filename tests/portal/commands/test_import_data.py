@@ -38,6 +38,16 @@ def test_a_dry_run_says_what_would_change(files):
     assert not Emergency.objects.exists()
 
 
+def test_questions_come_with_the_flags_that_answer_them(tmp_path):
+    path = tmp_path / "prices.csv"
+    path.write_text("date,hour,price\n01/03/2026,1,77\n")
+    with pytest.raises(CommandError, match=r"--answer date_order=day +The day comes first"):
+        run("import_data", "prices", path)
+    assert "Period: 01.03.2026" in run("import_data", "prices", path, "--answer", "date_order=day")
+    with pytest.raises(CommandError, match="KEY=VALUE"):
+        run("import_data", "prices", path, "--answer", "day")
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(CommandError, match=r"absent\.csv: there is no such file"):
         run("import_data", "prices", tmp_path / "absent.csv")
@@ -46,7 +56,7 @@ def test_a_missing_file_is_named(tmp_path):
 @pytest.mark.shared
 def test_the_reference_month_imports_in_any_order_and_again_changes_nothing(shared):
     run("setup")
-    for kind in reversed([kind for kind in KINDS if kind != "bank"]):
+    for kind in reversed([kind for kind in KINDS if kind not in ("bank", "imbalance")]):
         path = shared / "cases/2026-03" / f"{kind}.csv"
         run("import_data", kind, path)
         assert "New: 0, changed: 0" in run("import_data", kind, path)

@@ -13,6 +13,7 @@ from billing.contracts.models import Contract, Membership, NonHouseholdUse, Syst
 from billing.core.models import AppendOnly
 from billing.documents.models import Document
 from billing.feeds.models import Fetch
+from billing.imports.models import MeterCode
 from billing.ledger import quality
 from billing.ledger.models import Exemption
 from billing.lifecycle.models import Event
@@ -56,6 +57,7 @@ def add_a_row_to_every_list(number):
     NonHouseholdUse.objects.create(site=contract.sites.get(), month=month, note="акт")
     Release.objects.create(contract=contract, month=month, hold_reason="forecast", note="лист", author=user)
     SystemOperator.objects.create(code=f"{number:08}", name="ОСР (приклад)")
+    MeterCode.objects.create(sender="0123", code=str(number), channel="skip")
     Emergency.objects.create(announced_on=date(2030, 1, 1 + number))
     CalendarException.objects.create(day=date(2030, 1, 1 + number))
     Fetch.objects.create(feed_id="cpi", day=month.first_day, outcome="failed", tried_at=user.joined_at)

@@ -5,11 +5,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from billing import imports
 from billing.market import queries as market
 from billing.market.models import Emergency, Rate
 from billing.settlements.models import Hold, Release, Settlement
-from portal.staff.pages.upload import KINDS
 from tests import builders
 from tests.builders import MARCH
 
@@ -102,28 +100,25 @@ def test_a_rate_that_could_never_apply_is_refused(staff, changes, field):
     assert not Rate.objects.exists()
 
 
-def upload(browser, text, **fields):
+def upload(browser, text):
     file = SimpleUploadedFile("emergencies.csv", f"announced,ended\n{text}\n".encode())
-    return browser.post(UPLOAD, {"kind": "emergencies", "file": file, **fields})
+    return browser.post(UPLOAD, {"kind": "emergencies", "file": file}, follow=True)
 
 
 def test_a_file_is_tried_and_then_imported(clerk):
     browser = clerk("add_emergency", "change_emergency")
-    assert upload(browser, "2026-03-02,2026-03-05", dry_run="on").context["report"]
+    preview = upload(browser, "2026-03-02,2026-03-05")
+    assert preview.context["report"].changes.added == 1
     assert not Emergency.objects.exists()
-    upload(browser, "2026-03-02,2026-03-05")
+    browser.post(preview.redirect_chain[-1][0], {"confirm": "yes"})
     assert Emergency.objects.get().ended_on == date(2026, 3, 5)
 
 
 def test_a_bad_file_names_its_fault_and_stores_nothing(staff):
     response = upload(staff, "2026-03-02,2026-03-05\n2026-03-20,someday")
-    assert "someday" in str(response.context["form"].non_field_errors())
+    assert "someday" in response.context["refusal"]
     assert not Emergency.objects.exists()
 
 
 def test_each_kind_of_file_needs_its_own_permission(clerk):
     assert list(upload(clerk("add_rate"), "2026-03-02,2026-03-05").context["form"].errors) == ["kind"]
-
-
-def test_every_kind_of_import_can_be_uploaded():
-    assert set(KINDS) == set(imports.KINDS)

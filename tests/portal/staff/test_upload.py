@@ -1,0 +1,57 @@
+import re
+
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from billing import imports
+from billing.imports.models import KIND_NAMES, ImportRecord, MeterCode
+from billing.market.queries import price_months
+from portal.staff.pages.upload import KINDS
+from tests import builders
+
+AMBIGUOUS = b"date;hour;price\n01/03/2026;1;77\n"
+
+
+def upload(browser, data=AMBIGUOUS):
+    file = SimpleUploadedFile("ціни.csv", data)
+    return browser.post(reverse("admin:upload"), {"kind": "prices", "file": file}).url
+
+
+def hidden(page):
+    return dict(re.findall(r'type="hidden" name="(answer:[^"]+|confirm)" value="([^"]*)"', page.text))
+
+
+def test_every_kind_has_a_name_and_permissions():
+    assert set(imports.KINDS) == set(KIND_NAMES) == set(KINDS)
+
+
+def test_a_file_is_asked_about_shown_and_stored_with_one_upload(staff):
+    page = upload(staff)
+    assert 'name="answer:date_order"' in staff.get(page).text
+    preview = staff.post(page, {"answer:date_order": "day"})
+    assert "01.03.2026 00:00–01:00" in preview.text
+    assert not price_months().exists()
+
+    staff.post(page, hidden(preview))
+    assert price_months().get().prices[0] == 7700
+    record = ImportRecord.objects.get()
+    assert (record.author.email, record.answers) == ("chief@example.com", {"date_order": "day"})
+    assert staff.get(reverse("admin:imports_importrecord_file", args=[record.pk])).getvalue() == AMBIGUOUS
+    assert default_storage.listdir("imports/waiting")[1] == []
+    assert "refusal" in staff.post(page, hidden(preview)).context
+
+
+def test_a_waiting_file_belongs_to_the_session_that_brought_it(staff, clerk):
+    page = upload(staff)
+    browser = clerk("add_pricemonth")
+    assert browser.post(page, {"answer:date_order": "day", "confirm": "yes"}).url == reverse("admin:upload")
+    assert browser.get(reverse("admin:imports_importrecord_file", args=[1])).status_code == 403
+
+
+def test_a_metering_code_needs_a_real_eic(staff):
+    page, fields = reverse("admin:imports_metercode_add"), {"sender": "1", "code": "51", "channel": "import"}
+    for eic in ("", "62Z000000000001C"):
+        assert staff.post(page, fields | {"eic": eic}).context["errors"]
+    staff.post(page, fields | {"eic": builders.eic(1).lower()})
+    assert MeterCode.objects.get().eic == builders.eic(1)
