@@ -18,7 +18,7 @@ from billing.lifecycle.receipts import Rules
 from billing.metering.models import MonthlyVolume
 from billing.metering.queries import monthly_volumes
 from billing.obligations.duties import Duty, Obligation
-from billing.payouts.dues import dues
+from billing.payouts.dues import Due, dues
 from billing.payouts.models import Payout
 from billing.settlements.models import Settlement
 from billing.settlements.queries import unsettled_holds
@@ -47,7 +47,8 @@ def payouts(contract_ids: Collection[int] | None = None) -> list[Obligation]:
     if contract_ids is not None:
         registered = registered.filter(contract__in=contract_ids)
     loaded = registered.select_related("contract__consumer", "act", "request").defer("act__content_json")
-    for each in (*loaded, *dues(contract_ids)):
+    sums: list[Payout | Due] = [*loaded, *dues(contract_ids)]
+    for each in sums:
         if (cause := each.act or each.request) is None:
             continue
         duty = Duty.PAY_OUT if each.act else Duty.REFUND
