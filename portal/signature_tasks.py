@@ -6,11 +6,9 @@ from functools import partial
 
 from django.db import transaction
 from django.utils import timezone
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
 from billing.signing import verdicts
-from portal.celery import app
+from portal.celery import BROKER_ERRORS, app
 
 logger = logging.getLogger(__name__)
 
@@ -29,5 +27,5 @@ def _send(upload_ids: Sequence[int]) -> None:
     try:
         for upload_id in upload_ids:
             verify_signature.apply_async((upload_id,), retry=False)
-    except (OperationalError, RedisError) as error:
+    except BROKER_ERRORS as error:
         logger.warning("The broker cannot be reached, so signatures wait for the daily run: %s", error)

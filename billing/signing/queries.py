@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
@@ -58,7 +59,7 @@ def takes_signature(document: Document, *, on: date) -> bool:
     return now.term is not None and not (now.answer and now.answer.outcome == Answer.Outcome.REFUSED)
 
 
-def certificates() -> QuerySet[Certificate]:
+def certificates() -> QuerySet[Any]:
     """Each with its `state`, a `TrustChange.State`."""
     last = TrustChange.objects.filter(certificate=OuterRef("pk")).order_by("-pk")
     return Certificate.objects.annotate(state=Subquery(last.values("state")[:1]))
