@@ -89,5 +89,5 @@ def test_a_signature_may_not_cover_the_page_or_be_moved_later():
 def test_a_changed_byte_or_a_tail_outside_any_revision_fails():
     tail = b"\n4 0 obj\n<<>>\nendobj\n" + SIGNED[SIGNED.rindex(b"startxref") :]
 
-    assert check(SIGNED.replace(b"842", b"843"), None).problems == ALTERED
+    assert check(SIGNED.replace(b"595 842", b"595 843"), None).problems == ALTERED
     assert check(SIGNED + tail, PDF).problems == ALTERED

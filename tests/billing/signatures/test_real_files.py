@@ -80,11 +80,11 @@ def test_every_signature_in_the_manifest_has_a_verdict_here(read):
 
 
 @pytest.mark.parametrize("name", ["cms/diia-t-enveloped.p7s", "cms/privatbank-test-2016.p7s"])
-def test_real_time_stamps_of_content_are_intact(read, bundle, name):
+def test_real_time_stamps_of_content_are_intact(read, trust, bundle, name):
     _, _, inside, *_, (signer,) = der.parse(read(name))[1][0]
     (token,) = next(values for kind, values in signer[3] if kind.oid == "1.2.840.113549.1.9.16.2.20")
 
-    assert attestation(Stamp(token.raw, inside[1][0].octets), Evidence(TrustStore([], bundle)))
+    assert attestation(Stamp(token.raw, inside[1][0].octets), Evidence(trust.with_intermediates(bundle)))
 
 
 def test_the_real_xades_time_stamp_is_intact(read, trust):
