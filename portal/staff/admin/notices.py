@@ -21,6 +21,8 @@ _TONES = {
     Status.SENT: "success",
     Status.DELIVERED: "success",
     Status.FAILED: "danger",
+    Status.KEPT: "",
+    Status.DROPPED: "",
 }
 
 

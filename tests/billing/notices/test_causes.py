@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 import time_machine
@@ -14,7 +14,6 @@ from billing.notices.kinds import KINDS, wording
 from billing.notices.models import Notice, Preferences
 from billing.payouts.operations import confirm_from_statement, make_register
 from billing.planning.suggestion import derive_missing
-from offers.hours import DAY
 from portal.accounts.models import User
 from portal.delivery import letter_of
 from tests import application_builders, builders
@@ -76,9 +75,9 @@ def test_a_payout_is_announced_when_the_bank_confirms_it():
 
 
 def test_new_terms_and_the_suppliers_forecast_are_announced_once():
-    contract = builders.contract(sites=2)
+    contract = builders.contract("de-self", sites=2)
     builders.declared(contract, wh=744_000)
-    builders.offer("vimk-8", effective_from=JUNE, name={"uk": "Інша назва", "en": "Another name"})
+    builders.offer("de-self", effective_from=JUNE, name={"uk": "Інша назва", "en": "Another name"})
     for _ in range(2):
         advance(on=date(2026, 3, 1))
         derive_missing(on=date(2026, 3, 1))
@@ -100,7 +99,7 @@ def test_an_applicant_hears_each_outcome_and_gets_no_sms_unasked():
     staff = {"author_id": User.objects.create_user("staff@example.com").pk, "on": application_builders.MONDAY}
     applications.return_for_changes(application, reason="Немає копії.", **staff)
     contract = applications.accept(
-        application_builders.sign(application, at=application_builders.NOON + DAY), **staff
+        application_builders.sign(application, at=application_builders.NOON + timedelta(hours=1)), **staff
     )
     assert sorted(said("application")) == [
         "Будь ласка, виправте її та підпишіть знову. Причина: Немає копії.",
