@@ -30,7 +30,7 @@ lint:
 
 benchmark:
 	@scripts/install.sh requirements.txt requirements-benchmark.txt
-	$(BIN)/python -m tests.benchmarks.calculator $(ARGS)
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # Keeps the pinned versions that pyproject.toml still allows. `make lock ARGS=--upgrade` takes the newest.
 lock:

@@ -3,7 +3,8 @@
 from datetime import date
 
 from offers.hours import DAY, Month
-from offers.terms import Documents, Due, Payment
+from offers.pricing import Invoice
+from offers.terms import Documents, Due, Payment, Terms
 from offers.workdays import Calendar
 
 
@@ -20,6 +21,16 @@ def moved(day: date, payment: Payment, calendar: Calendar) -> date:
 def after_late_issue(issued_on: date, payment: Payment, calendar: Calendar) -> date:
     """When a correction, or a document that missed its fixed date, is due."""
     return counted(issued_on, payment.late_issue_working_days, payment, calendar)
+
+
+def term_of(invoice: Invoice | None, terms: Terms) -> Due:
+    """The term for paying one of a month's invoices or, with none, for the supplier's payout."""
+    payment = terms.payment
+    if invoice is Invoice.COMPENSATION and terms.imbalance:
+        return Due(working_days=terms.imbalance.pay_within_working_days)
+    if invoice is Invoice.DISTRIBUTION and payment.distribution:
+        return payment.distribution
+    return payment.consumer if invoice else payment.supplier
 
 
 def payment_due(

@@ -42,7 +42,8 @@ def average_price(kopecks: int, wh: int) -> Decimal | None:
 
 def whole(value: Decimal, places: int) -> int:
     """`value` in units of its last allowed decimal: hryvnias with 2 give kopecks, kWh with 3 give Wh."""
-    scaled = Fraction(value) * 10**places
-    if scaled.denominator != 1:
+    top, bottom = value.as_integer_ratio()
+    units, rest = divmod(top * 10**places, bottom)
+    if rest:
         raise ValueError(f"{value} has more than {places} decimals")
-    return scaled.numerator
+    return units

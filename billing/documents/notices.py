@@ -12,7 +12,7 @@ from billing.core import formats
 from billing.documents.models import Document
 from billing.notices.kinds import Kind, Wording, register
 from billing.notices.models import Group, Notice
-from billing.notices.operations import NewNotice, queue
+from billing.notices.operations import NewNotice, queue_new
 from offers.hours import Month
 
 
@@ -21,7 +21,7 @@ def announce(documents: Iterable[Document]) -> None:
     by_contract = defaultdict(list)
     for document in documents:
         by_contract[document.contract_id].append(document)
-    queue(map(_notice, by_contract.values()))
+    queue_new(map(_notice, by_contract.values()))
 
 
 def _notice(documents: list[Document]) -> NewNotice:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
+from billing.core import bulk
 from billing.core.errors import RefusedError
 from billing.documents import notices
 from billing.documents.content import Content, Heading
@@ -24,7 +25,7 @@ def heading(contract: Contract, *, on: date, with_sites: bool = False) -> Headin
 
 def store(documents: Iterable[Document], *, by_consumer: bool = False) -> list[Document]:
     """Save numbered documents and tell their consumers, unless those made them. Needs a transaction."""
-    stored = Document.objects.bulk_create(documents)
+    stored = bulk.create(list(documents), key="number")
     if not by_consumer:
         notices.announce(stored)
     return stored

@@ -10,7 +10,7 @@ from weasyprint import CSS, HTML
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-_FONTS = {"font:regular": font_roboto.font_files["Roboto"], "font:bold": font_roboto.font_files["RobotoBold"]}
+FONTS = {"font:regular": font_roboto.font_files["Roboto"], "font:bold": font_roboto.font_files["RobotoBold"]}
 
 # Pango's font map is shared by all documents, and is not safe in two threads at once.
 _lock = threading.Lock()
@@ -18,9 +18,9 @@ _lock = threading.Lock()
 
 class _FontsOnly(URLFetcher):
     def fetch(self, url: str, headers: dict[str, str] | None = None) -> URLFetcherResponse:
-        if url not in _FONTS:
+        if url not in FONTS:
             raise ValueError("a document may load nothing but its fonts")
-        return URLFetcherResponse(url, Path(_FONTS[url]).read_bytes())
+        return URLFetcherResponse(url, Path(FONTS[url]).read_bytes())
 
 
 @cache
@@ -33,7 +33,7 @@ def _style() -> tuple[CSS, FontConfiguration, URLFetcher]:
 def typeset(html: str) -> bytes:
     with _lock:
         # WeasyPrint reads fonts from temporary copies, which the system may clear under a long-lived process.
-        if len(list(_style()[1]._folder.glob("*"))) < len(_FONTS):
+        if len(list(_style()[1]._folder.glob("*"))) < len(FONTS):
             _style.cache_clear()
         sheet, fonts, fetcher = _style()
         return HTML(string=html, url_fetcher=fetcher).write_pdf(stylesheets=[sheet], font_config=fonts)

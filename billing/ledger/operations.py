@@ -1,13 +1,29 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
 
+from billing.core import bulk
 from billing.core.locks import lock
 from billing.documents.models import Document
 from billing.ledger import queries
 from billing.ledger.models import Account, Posting
 from offers.hours import Month
+
+
+class Entry(NamedTuple):
+    """A posting's columns, for a run that makes too many to build a model for each. `amount` is positive."""
+
+    key: str
+    kind: Posting.Kind
+    contract_id: int
+    debit: Account
+    credit: Account
+    amount: int
+    posted_on: date
+    month: Month | None
+    document_id: int | None
 
 
 def posting(
@@ -41,6 +57,11 @@ def posting(
 def post(postings: Iterable[Posting]) -> None:
     """Store the postings that move anything. The caller's transaction also stores their cause."""
     Posting.objects.bulk_create([each for each in postings if each.amount], batch_size=1000)
+
+
+def enter(entries: Iterable[Entry]) -> None:
+    """As `post`."""
+    bulk.insert(Posting, list(entries))
 
 
 @transaction.atomic

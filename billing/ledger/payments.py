@@ -102,6 +102,8 @@ def reverse(postings: Sequence[Posting], *, on: date) -> None:
 def keep_distribution_apart(contract_ids: Collection[int], *, key: str, on: date) -> None:
     """Money arrives in the energy account. Move what allocation gives to distribution, or takes from it."""
     billed_apart = Posting.objects.filter(contract__in=contract_ids, debit=Account.DISTRIBUTION)
+    if not billed_apart.exists():
+        return
     for contract_id, allocation in debts.supply_debts_of(
         set(billed_apart.values_list("contract", flat=True))
     ).items():

@@ -16,6 +16,7 @@ from billing.core.locks import lock
 from billing.documents.models import Document, Receipt
 from billing.ledger import warnings
 from billing.market import queries as market
+from billing.settlements.issuing import INVOICE_KINDS
 from offers import due_dates
 from offers.terms import Due, Terms
 from offers.workdays import Calendar
@@ -92,14 +93,8 @@ class Rules:
 
 def _due(document: Document, terms: Terms) -> Due | None:
     """A correction has none: it is due some days after its issue."""
-    match document.kind:
-        case Kind.INVOICE:
-            return terms.payment.consumer
-        case Kind.DISTRIBUTION_INVOICE:
-            return terms.payment.distribution or terms.payment.consumer
-        case Kind.COMPENSATION_INVOICE if terms.imbalance:
-            return Due(working_days=terms.imbalance.pay_within_working_days)
-    return None
+    invoice = next((each for each, kind in INVOICE_KINDS.items() if kind == document.kind), None)
+    return invoice and due_dates.term_of(invoice, terms)
 
 
 def with_evidence(documents: QuerySet[Document]) -> QuerySet[Document]:

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Prefetch
 
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
+from billing.core.bulk import without_collecting
 from billing.documents.headings import Headings
 from billing.documents.queries import due_on
 from billing.ledger import debts, quality, warnings
@@ -19,6 +21,7 @@ from billing.market import queries as markets
 from billing.market.queries import MarketPins
 from billing.settlements import gathering, issuing, queries, reasons
 from billing.settlements.basis import Basis
+from billing.settlements.dates import DueDates
 from billing.settlements.models import Hold, MarketVersion, Settlement
 from billing.settlements.outcomes import Outcome, Status
 from billing.settlements.statement import Statement, Statements
@@ -48,12 +51,13 @@ class _Due:
 
 
 def settle(batch: Batch) -> list[Outcome]:
-    with nullcontext() if batch.dry_run else transaction.atomic():
+    with without_collecting(), nullcontext() if batch.dry_run else transaction.atomic():
         if not batch.dry_run:
             # A second close of these contracts waits here, and then reads what the first one issued.
             lock_contracts(batch.contract_ids)
         rows = Contract.objects.filter(pk__in=batch.contract_ids).order_by("pk")
-        contracts = list(rows.select_related("consumer").prefetch_related("sites", "offers"))
+        lists = Prefetch("sites", to_attr="site_list"), Prefetch("offers", to_attr="offer_list")
+        contracts = list(rows.select_related("consumer").prefetch_related(*lists))
         book, pins = OfferBook(), markets.pins(batch.month)
         outcomes, due = _reckon(batch, contracts, book, pins)
         if not batch.dry_run:
@@ -104,7 +108,7 @@ def _reckon(
 def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins) -> None:
     if not due:
         return
-    headings, calendar = Headings(), markets.calendar()
+    headings, dates = Headings(), DueDates(batch.month, markets.calendar())
     ids = [each.contract.pk for each in due]
     balances, paid_ahead = ledger.balances(ids), debts.paid_ahead(ids)
     compensated, warned = quality.not_yet_shown(ids), warnings.in_force_for(ids, on=batch.on)
@@ -124,9 +128,9 @@ def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins)
                 month=batch.month,
                 on=on,
                 terms=version.terms,
-                calendar=calendar,
+                dates=dates,
                 heading=headings.of(
-                    contract, version, (s for s in contract.sites.all() if s.eic in eics), on=on
+                    contract, version, (s for s in contract.site_list if s.eic in eics), on=on
                 ),
                 basis=each.basis,
                 statement=each.statement,

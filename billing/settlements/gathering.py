@@ -39,7 +39,7 @@ def bases(
     where it has one: a later change in them is not a mistake in a month already billed.
     """
     ids = [contract.pk for contract in contracts]
-    stored = _standing_versions([site.eic for contract in contracts for site in contract.sites.all()], month)
+    stored = _standing_versions([site.eic for contract in contracts for site in contract.site_list], month)
     marks = NonHouseholdUse.objects.filter(site__contract__in=ids, month=month)
     non_household = set(marks.values_list("site", flat=True))
     released: dict[int, list[HoldReason]] = defaultdict(list)
@@ -47,12 +47,14 @@ def bases(
         released[release.contract_id].append(HoldReason(release.hold_reason))
 
     found = []
+    opening, closing = month.first_day, month.last_day
+    periods: dict[object, tuple[PeriodBasis, ...]] = {}
     for contract in contracts:
         before = issued.get(contract.pk) if issued else None
         billed_on = {site.eic: site.particulars for site in before.sites} if before else {}
-        first, last = _within(contract, month.first_day, month.last_day)
+        first, last = _within(contract, opening, closing)
         sites = []
-        for site in contract.sites.all():
+        for site in contract.site_list:
             site_first, site_last = _within(site, first, last)
             if site_first > site_last:
                 continue
@@ -71,12 +73,15 @@ def bases(
                     declared=stored.get((site.eic, MonthlyVolume.Kind.DECLARED)),
                 )
             )
-        stretches = book.stretches(contract.offers.all(), first, last) if first <= last else []
+        course = first, last, *((each.starts_on, each.offer_id) for each in contract.offer_list)
+        if course not in periods:
+            stretches = book.stretches(contract.offer_list, first, last) if first <= last else []
+            periods[course] = tuple(
+                PeriodBasis(version=v.pk, first=start, last=end) for v, start, end in stretches
+            )
         found.append(
             Basis(
-                periods=tuple(
-                    PeriodBasis(version=v.pk, first=start, last=end) for v, start, end in stretches
-                ),
+                periods=periods[course],
                 sites=tuple(sites),
                 household=before.household if before else contract.consumer.kind == ConsumerKind.HOUSEHOLD,
                 vat_payer=before.vat_payer if before else contract.consumer.vat_payer,

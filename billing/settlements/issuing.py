@@ -6,10 +6,13 @@ A first bill is the correction of a month of nothing, so both take one path.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from types import SimpleNamespace
 from typing import NamedTuple
 
+from django.utils.functional import cached_property
+
 from billing.contracts.models import Contract
+from billing.core import bulk
 from billing.documents.content import (
     ActContent,
     Heading,
@@ -26,15 +29,14 @@ from billing.ledger.models import Account, Posting
 from billing.ledger.queries import Balance
 from billing.settlements import set_off
 from billing.settlements.basis import Basis
+from billing.settlements.dates import DueDates
 from billing.settlements.models import MarketVersion, Settlement
 from billing.settlements.statement import Statement
-from offers import due_dates
 from offers.hours import Month
 from offers.pricing import Invoice
-from offers.terms import Due, Terms
-from offers.workdays import Calendar
+from offers.terms import Terms
 
-_KINDS = {
+INVOICE_KINDS = {
     Invoice.ENERGY: Document.Kind.INVOICE,
     Invoice.DISTRIBUTION: Document.Kind.DISTRIBUTION_INVOICE,
     Invoice.COMPENSATION: Document.Kind.COMPENSATION_INVOICE,
@@ -58,7 +60,7 @@ class Issue:
     month: Month
     on: date
     terms: Terms
-    calendar: Calendar
+    dates: DueDates
     heading: Heading
     basis: Basis
     statement: Statement
@@ -96,27 +98,14 @@ class Issue:
     @cached_property
     def invoice_dates(self) -> dict[Invoice, date]:
         """The due date of each invoice that has something to ask for."""
-        payment, imbalance = self.terms.payment, self.terms.imbalance
-        dues = {Invoice.DISTRIBUTION: payment.distribution}
-        if imbalance and imbalance.own_invoice_by_day:
-            dues[Invoice.COMPENSATION] = Due(working_days=imbalance.pay_within_working_days)
-        return {
-            invoice: self._due(dues.get(invoice) or payment.consumer)
-            for invoice, amount in self.change.owed.items()
-            if amount > 0
-        }
+        return {invoice: self._due(invoice) for invoice, amount in self.change.owed.items() if amount > 0}
 
     @cached_property
     def payout_date(self) -> date | None:
-        return self._due(self.terms.payment.supplier) if self.change.surplus else None
+        return self._due(None) if self.change.surplus else None
 
-    def _due(self, due: Due) -> date:
-        payment = self.terms.payment
-        if self.previous:
-            return due_dates.after_late_issue(self.on, payment, self.calendar)
-        return due_dates.payment_due(
-            due, payment, month=self.month, issued_on=self.on, calendar=self.calendar
-        )
+    def _due(self, invoice: Invoice | None) -> date:
+        return self.dates.of(invoice, self.terms, self.on, is_correction=self.previous is not None)
 
     def _date_for(self, balance: int) -> date | None:
         """For whichever side owes `balance`."""
@@ -140,12 +129,12 @@ class Issue:
             return Document(
                 number=numbers.take(kind, self.on),
                 kind=kind,
-                contract_id=self.contract.pk,
+                contract_id=self.contract.id,
                 month=self.month,
                 issued_on=self.on,
                 due_on=due_on,
                 total=total,
-                corrects=corrected,
+                corrects_id=corrected.pk if corrected else None,
                 content_json=content.model_dump_json(),
             )
 
@@ -189,7 +178,7 @@ class Issue:
                 disconnection_on=self.disconnection_on,
                 to_pay=max(change.owed[invoice] + earlier, 0),
             )
-            kind = Document.Kind.CORRECTING_INVOICE if corrected else _KINDS[invoice]
+            kind = Document.Kind.CORRECTING_INVOICE if corrected else INVOICE_KINDS[invoice]
             invoices[invoice] = document(kind, change.owed[invoice], self.invoice_dates[invoice], content)
 
         compensation, billed = now.part(Invoice.COMPENSATION), before.part(Invoice.COMPENSATION).total
@@ -209,25 +198,31 @@ class Issue:
         added = compensation.total - billed
         return Papers(act, invoices, document(Document.Kind.IMBALANCE_ACT, added, None, imbalance_content))
 
-    def postings(self, papers: Papers) -> Iterator[Posting]:
+    def entries(self, papers: Papers) -> Iterator[ledger.Entry]:
         """The documents must have been saved."""
+        contract_id = self.contract.pk
+        cause = f"settlement:{contract_id}:{self.month}:{self.revision}"
         for name, kind, debit, credit, amount, invoice in self._moves():
             if amount:
-                yield ledger.posting(
-                    key=f"settlement:{self.contract.pk}:{self.month}:{self.revision}:{name}",
-                    kind=kind,
-                    contract_id=self.contract.pk,
-                    debit=debit,
-                    credit=credit,
-                    amount=amount,
-                    on=self.on,
-                    month=self.month,
-                    document=papers.invoices.get(invoice, papers.act) if invoice else papers.act,
+                sides = (debit, credit) if amount > 0 else (credit, debit)
+                document = papers.invoices.get(invoice, papers.act) if invoice else papers.act
+                yield ledger.Entry(
+                    f"{cause}:{name}",
+                    kind,
+                    contract_id,
+                    *sides,
+                    abs(amount),
+                    self.on,
+                    self.month,
+                    document.pk,
                 )
 
     def _moves(self) -> Iterator[tuple[str, Posting.Kind, Account, Account, int, Invoice | None]]:
         kinds = Posting.Kind
-        for invoice, account in set_off.ACCOUNTS.items():
+        for invoice in dict.fromkeys(
+            part.invoice for part in (*self.statement.supplied, *self.before.supplied)
+        ):
+            account = set_off.ACCOUNTS[invoice]
             part, old = self.statement.part(invoice), self.before.part(invoice)
             yield invoice, kinds.SUPPLY, account, Account.SALES, part.net - old.net, invoice
             yield f"{invoice}-vat", kinds.SUPPLY, account, Account.VAT_OUT, part.vat - old.vat, invoice
@@ -244,23 +239,24 @@ class Issue:
         for source, target, amount in self.standing.transfers:
             yield f"{source}-to-{target}", kinds.TRANSFER, source, target, amount, None
 
-    def settlement(self, act: Document, market: MarketVersion) -> Settlement:
+    def settlement(self, act: Document, market: MarketVersion) -> SimpleNamespace:
+        """The columns of a `Settlement`."""
         figures = self.statement.figures
         due_on = self._date_for(figures.balance)
         if self.previous and figures.balance * self.previous.balance > 0:
             # A correction never brings forward the date for the month as a whole.
             due_on = max(filter(None, (due_on, self.previous.due_on)), default=None)
-        return Settlement(
-            contract_id=self.contract.pk,
+        return SimpleNamespace(
+            contract_id=self.contract.id,
             month=self.month,
             revision=self.revision,
             issued_on=self.on,
             due_on=due_on,
-            act=act,
-            **figures.model_dump(exclude={"withheld"}),
+            act_id=act.pk,
+            **{name: value for name, value in vars(figures).items() if name != "withheld"},
             income_tax=self.statement.export.income_tax,
             military_levy=self.statement.export.military_levy,
-            market=market,
+            market_id=market.pk,
             basis_json=self.basis.model_dump_json(),
         )
 
@@ -270,5 +266,5 @@ def store(issues: Sequence[Issue], market: MarketVersion) -> None:
     with Numbers() as numbers:
         issued = [(issue, issue.documents(numbers)) for issue in issues]
     store_documents(each for _, papers in issued for each in papers.documents)
-    Settlement.objects.bulk_create(issue.settlement(papers.act, market) for issue, papers in issued)
-    ledger.post(each for issue, papers in issued for each in issue.postings(papers))
+    bulk.insert(Settlement, [issue.settlement(papers.act, market) for issue, papers in issued])
+    ledger.enter(each for issue, papers in issued for each in issue.entries(papers))

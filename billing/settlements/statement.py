@@ -22,7 +22,7 @@ from offers.pricing import (
     SiteResult,
 )
 from offers.pricing.results import MissingFigureError
-from offers.units import WH_PER_MWH, rounded
+from offers.units import WH_PER_MWH, round_half_up, rounded
 
 
 class Statement(NamedTuple):
@@ -38,13 +38,16 @@ class Statement(NamedTuple):
         return cls(act.supplied, act.bought, act.figures, act.vat_percent)
 
     @classmethod
+    @cache
     def of_nothing(cls, vat_percent: Decimal) -> "Statement":
         """A month with no supply: what comes before a first bill, and after a term is cut short."""
         return cls((), None, Figures(**dict.fromkeys(Figures.model_fields, 0)), vat_percent)
 
     def part(self, invoice: Invoice) -> Supplied:
-        found = (part for part in self.supplied if part.invoice is invoice)
-        return next(found, None) or _nothing_supplied(invoice)
+        for part in self.supplied:
+            if part.invoice is invoice:
+                return part
+        return _nothing_supplied(invoice)
 
     @property
     def export(self) -> Bought:
@@ -118,11 +121,12 @@ class Statements:
                 runs = self._runs(key, site.first or self._month.first_day, site.last or self._month.last_day)
             except MissingFigureError:
                 return None
-            value = sum(
-                (result.import_wh if len(runs) == 1 else self._imported(site, first, last)) * Fraction(rate)
-                for first, last, rate in runs
-            )
-            total += rounded(Fraction(value * 100, WH_PER_MWH))
+            if len(runs) == 1:
+                top, bottom = runs[0][2].as_integer_ratio()
+                total += round_half_up(result.import_wh * top * 100, bottom * WH_PER_MWH)
+            else:
+                value = sum(self._imported(site, first, last) * Fraction(rate) for first, last, rate in runs)
+                total += rounded(Fraction(value * 100, WH_PER_MWH))
         return total
 
     def _imported(self, site: SiteMonth, first: date, last: date) -> Fraction | int:

@@ -1,10 +1,6 @@
-"""Times the calculator beside PySAM's Utilityrate5: `python -m tests.benchmarks.calculator`.
-
-Fails if the two disagree on a site's money, or if the calculator takes over a fifth of PySAM's time.
-"""
+"""The calculator beside PySAM's Utilityrate5. It stops if the two disagree on a site's money."""
 
 import sys
-import time
 from datetime import date
 from decimal import Decimal
 from itertools import cycle, product
@@ -25,6 +21,7 @@ from offers.pricing import (
     SiteMonth,
     calculate,
 )
+from tests.benchmarks.figures import Figure, cpu_seconds
 
 SITES, PYSAM_SITES, ROUNDS, BATCH = 4000, 40, 15, 500
 #: Its hours are the first 744 of PySAM's year, which has no clock change.
@@ -99,13 +96,18 @@ def run_pysam(model, year):
     return model.Outputs.year1_monthly_utility_bill_w_sys[0]
 
 
-def cpu_seconds(work):
-    started = time.process_time()
-    work()
-    return time.process_time() - started
+def pysam_timer():
+    """A function that gives PySAM's CPU seconds for a site's month, at the best of three tries."""
+    random = np.random.default_rng(0)
+    model = make_pysam(random.integers(1_000, 1_500_000, MONTH.hours))
+    years = [year_of(make_contract(catalogue.load()["vimk-8"], random)) for _ in range(PYSAM_SITES)]
+    return lambda: (
+        min(cpu_seconds(lambda: [run_pysam(model, year) for year in years]) for _ in range(3))
+        / (12 * PYSAM_SITES)
+    )
 
 
-def main():
+def measure():
     random = np.random.default_rng(0)
     prices = random.integers(1_000, 1_500_000, MONTH.hours)
     offers = cycle(terms for terms in catalogue.load().values() if terms.export)
@@ -115,9 +117,8 @@ def main():
     unlimited = make_contract(catalogue.load()["vimk-8"], random, contracted_w=1_000_000)
     (bill,) = calculate([unlimited], make_market(prices))
     ours, theirs = (bill.import_net - bill.export_net) / 100, run_pysam(model, year_of(unlimited))
-    print(f"One site's month before VAT: {ours:.2f} UAH here, {theirs:.4f} by PySAM")
     if abs(ours - theirs) > 0.005 * len(bill.lines):
-        sys.exit("They differ by more than the rounding of the lines.")
+        sys.exit(f"One site's month is {ours:.2f} UAH here and {theirs:.4f} by PySAM.")
 
     def close(size):
         bills = [
@@ -133,12 +134,8 @@ def main():
         f"calculate, {BATCH} sites a call": (lambda: close(BATCH), SITES),
     }
     rounds = [[cpu_seconds(work) / count for work, count in runs.values()] for _ in range(ROUNDS)]
-    pysam, *others = best = np.min(rounds, axis=0)
-    for name, seconds in zip(runs, best, strict=True):
-        print(f"{name:<32}{seconds * 1000:.4f} ms per site-month, {seconds / pysam:.3f} of PySAM's")
-    if max(others) > pysam / 5:
-        sys.exit("The calculator takes more than a fifth of PySAM's time.")
-
-
-if __name__ == "__main__":
-    main()
+    pysam, many, batch = np.min(rounds, axis=0) * 1000
+    return [
+        Figure(f"calculator, {SITES:,} sites a call", many, "ms a site-month", pysam, "PySAM", most=0.1),
+        Figure(f"calculator, {BATCH} sites a call", batch, "ms a site-month", pysam, "PySAM"),
+    ]

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -74,6 +75,15 @@ class Contract(models.Model):
 
     def __str__(self) -> str:
         return self.account
+
+    # A run over many contracts fills these two by `Prefetch(to_attr=…)`, which is quicker than a manager.
+    @cached_property
+    def site_list(self) -> list["Site"]:
+        return list(self.sites.all())
+
+    @cached_property
+    def offer_list(self) -> list["ContractOffer"]:
+        return list(self.offers.all())
 
 
 class ContractOffer(models.Model):

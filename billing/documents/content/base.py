@@ -80,8 +80,8 @@ class Reference(Frozen):
     issued_on: date
 
     @classmethod
-    def to(cls, document: object) -> Self:
-        return cls.model_validate(document, from_attributes=True)
+    def to(cls, document: Any) -> Self:
+        return cls(number=document.number, issued_on=document.issued_on)
 
 
 class Content(Frozen):

@@ -1,3 +1,3 @@
-from billing.notices.operations.queueing import NewNotice, queue
+from billing.notices.operations.queueing import NewNotice, queue, queue_new
 
-__all__ = ["NewNotice", "queue"]
+__all__ = ["NewNotice", "queue", "queue_new"]

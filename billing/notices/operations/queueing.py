@@ -4,6 +4,7 @@ from datetime import date
 from itertools import islice
 from typing import Any
 
+from billing.core import bulk
 from billing.notices.kinds import KINDS
 from billing.notices.models import Notice
 
@@ -40,3 +41,8 @@ def queue(notices: Iterable[NewNotice]) -> int:
         fresh = [Notice(**vars(each)) for key, each in batch.items() if key not in known]
         count += len(Notice.objects.bulk_create(fresh, ignore_conflicts=True))
     return count
+
+
+def queue_new(notices: Iterable[NewNotice]) -> None:
+    """As `queue`, and quicker, where the cause was made in this transaction and so no key can be known."""
+    bulk.insert(Notice, list(notices))

@@ -73,7 +73,7 @@ def test_closes_of_different_contracts_and_months_at_once_share_the_numbers(cont
 def test_a_close_that_dies_leaves_whole_batches_and_the_next_one_finishes_without_a_gap(
     contracts, monkeypatch
 ):
-    post = ledger.post
+    post = ledger.enter
 
     def die_in_the_second_batch(postings):
         if Posting.objects.exists():
@@ -81,7 +81,7 @@ def test_a_close_that_dies_leaves_whole_batches_and_the_next_one_finishes_withou
         post(postings)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(ledger, "post", die_in_the_second_batch)
+        patch.setattr(ledger, "enter", die_in_the_second_batch)
         make.close()
 
     assert numbers() == gapless(2)

@@ -1,0 +1,83 @@
+"""Inserting rows by the hundred thousand. `bulk_create` takes several times as long to write its SQL."""
+
+import gc
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Field, JSONField, Model
+from django.utils import timezone
+
+from billing.core.changes import chunks
+
+M = TypeVar("M", bound=Model)
+
+
+def insert(model: type[Model], rows: Sequence[object]) -> None:
+    """`rows` are unsaved instances, or anything with the same attributes, foreign keys as ids.
+
+    A field that they lack gets its default. No signal is sent, and no row learns its id.
+    """
+    if not rows:
+        return
+    connection = connections[DEFAULT_DB_ALIAS]
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    values = zip(*(_column(field, rows) for field in fields), strict=True)
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in values:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(
+                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(values)
+            )
+
+
+def create(rows: list[M], *, key: str) -> list[M]:
+    """As `insert`, for instances, which then get their ids by the unique field `key`."""
+    if rows:
+        model, by_key = type(rows[0]), {getattr(row, key): row for row in rows}
+        insert(model, rows)
+        for keys in chunks(by_key):
+            for value, pk in model._default_manager.filter(**{f"{key}__in": keys}).values_list(key, "pk"):
+                row = by_key[value]
+                row.pk, row._state.adding, row._state.db = pk, False, DEFAULT_DB_ALIAS
+    return rows
+
+
+def _column(field: Field[Any, Any], rows: Sequence[object]) -> list[Any]:
+    connection = connections[DEFAULT_DB_ALIAS]
+    prepare: Callable[[Any], Any] = partial(field.get_db_prep_save, connection=connection)
+    if isinstance(field, JSONField):
+        prepare = partial(json.dumps, cls=field.encoder)
+    if getattr(field, "auto_now_add", False):
+        return [prepare(timezone.now())] * len(rows)
+    if not hasattr(rows[0], field.attname):
+        return [prepare(field.get_default())] * len(rows)
+    values = map(attrgetter(field.attname), rows)
+    kind = field.get_internal_type()
+    if kind in ("CharField", "TextField"):
+        # A member of an enumeration is a `str` that the drivers would write by its name.
+        return list(map(str.__str__, values))
+    if field.is_relation or kind.endswith("IntegerField"):
+        return list(values)
+    return list(map(prepare if isinstance(field, JSONField) else cache(prepare), values))
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """For bounded work that makes many objects and keeps them: the collector would walk them in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

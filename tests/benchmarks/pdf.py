@@ -1,0 +1,44 @@
+"""An invoice's PDF, beside WeasyPrint's plain call on the same page, style sheet and fonts."""
+
+from pathlib import Path
+from statistics import median
+
+from tests.benchmarks.calculator import MONTH
+from tests.benchmarks.figures import Figure, cpu_seconds, installation
+
+ROUNDS = 15
+
+
+def measure():
+    with installation():
+        from django.template.loader import render_to_string
+        from weasyprint import HTML
+
+        from billing.documents import files, rendering, typesetter
+        from billing.documents.models import Document
+        from tests.benchmarks import world
+
+        world.populate(8)
+        world.close(MONTH, 8)
+        context = files.context_of(Document.objects.filter(kind="invoice").first())
+        style = render_to_string("documents/style.css")
+        for url, path in typesetter.FONTS.items():
+            style = style.replace(url, Path(path).as_uri())
+        page = render_to_string("documents/invoice.html", context).replace(
+            "</head>", f"<style>{style}</style></head>"
+        )
+
+        def ours():
+            return rendering.render("documents/invoice.html", context)
+
+        def plain():
+            return HTML(string=page).write_pdf()
+
+        size = len(ours())
+        assert abs(len(plain()) - size) < size / 2
+        rounds = [(cpu_seconds(ours), cpu_seconds(plain)) for _ in range(ROUNDS)]
+        mine, theirs = (median(times) * 1000 for times in zip(*rounds, strict=True))
+    return [
+        Figure("invoice PDF", mine, "ms", theirs, "plain write_pdf", most=1 / 1.5),
+        Figure("invoice PDF, size", size / 1000, "kB", most=60),
+    ]
