@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from csp.constants import UNSAFE_EVAL, UNSAFE_INLINE
 from csp.decorators import csp_update
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 
 #: Unfold's Alpine.js compiles expressions from attributes, and its templates and scripts write styles.
@@ -23,7 +23,7 @@ class PolicyMiddleware:
         self.admin = csp_update(ADMIN_NEEDS)(get_response)
         self.with_qr_code = csp_update({"img-src": ["data:"]})(get_response)
 
-    def __call__(self, request: HttpRequest) -> HttpResponse:
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
         if request.path.startswith(reverse("admin:index")):
             response = self.admin(request)
         elif request.path == reverse("mfa_activate_totp"):

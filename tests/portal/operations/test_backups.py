@@ -203,7 +203,7 @@ from django.core.management import call_command
 from portal.wsgi import application
 from portal import health
 from tests import builders, stored_pdfs
-call_command("setup")
+call_command("migrate", verbosity=0)
 builders.settled(builders.contract())
 stored_pdfs.store_all()
 assert health.report()["storage"] == "ok"
