@@ -13,6 +13,7 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
 from billing.core.models import MonthField
+from portal.staff import search
 from portal.staff.fields import MonthFormField
 
 
@@ -27,6 +28,17 @@ class StaffAdmin(ModelAdmin):
     list_fullwidth = True
     empty_value_display = "—"
     warn_unsaved_form = True
+
+    def get_search_fields(self, request: HttpRequest) -> list[str]:
+        return [f"{field}__{search.LOOKUP}" for field in super().get_search_fields(request)]
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        found, may_repeat = super().get_search_results(request, queryset, search_term)
+        if (number := search.bare_number(search_term)) != search_term:
+            found |= super().get_search_results(request, queryset, number)[0]
+        return found, may_repeat
 
     def details(self, row: Any) -> dict[str, Any]:
         """Extra context for a stored row's page, to be shown by `change_form_after_template`."""
