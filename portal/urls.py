@@ -10,6 +10,7 @@ urlpatterns = [
     path("", views.start, name="start"),
     path("healthz", views.health, name="health"),
     path("language/", set_language, name="set_language"),
+    path("", include("portal.api.urls")),
     path("accounts/", include("portal.accounts.urls")),
     path("offers/", include("portal.showcase.urls")),
     path("apply/", include("portal.joining.urls")),

@@ -1,6 +1,7 @@
 """Settings, read from the environment. `docs/installation.md` lists the variables."""
 
 from portal.settings.admin import *  # noqa: F403
+from portal.settings.api import *  # noqa: F403
 from portal.settings.core import *  # noqa: F403
 from portal.settings.messaging import *  # noqa: F403
 from portal.settings.web import *  # noqa: F403

@@ -68,6 +68,11 @@ TABLE = {
     "mfa_generate_recovery_codes": Row(LOGIN, get=(302,)),
     "mfa_download_recovery_codes": Row(LOGIN, get=(302, 404)),
     "profile": Row(LOGIN),
+    "api_tokens": Row(LOGIN),
+    "api_token_new": Row(LOGIN, get=ANY_PAGE),
+    "api_token_revoke": Row(LOGIN, "act", POST_ONLY),
+    "api_schema": Row(ANYONE),
+    "api_docs": Row(ANYONE),
     "invitations": Row(LOGIN),
     "invitation_accept": Row(INVITEE, "invitation", POST_ONLY),
     "invitation_decline": Row(INVITEE, "invitation", POST_ONLY),
@@ -194,6 +199,8 @@ def routes(*, admin):
     found = [
         route for route in walk(get_resolver().url_patterns) if route.path.startswith("/admin/") == admin
     ]
+    # The API takes tokens, and has a table of its own.
+    found = [route for route in found if not route.path.startswith("/api/v1/")]
     # A route with no name that takes over a library's address goes by the library's name.
     named = {route.path for route in found if route.name}
     return [route for route in found if route.name or route.path not in named]
