@@ -65,6 +65,8 @@ class MonthlyVolume(VersionedVolume):
 
     kind = models.CharField(_("kind"), max_length=10, choices=Kind)
     wh = models.PositiveBigIntegerField(_("volume"))
+    #: The account that declared it, so that it never binds the point's next holder. Empty: staff entered it.
+    holder = models.CharField(max_length=20, blank=True, editable=False)
 
     class Meta:
         verbose_name = _("monthly volume")

@@ -80,6 +80,7 @@ def store_volumes(
     *,
     source: str,
     author: AbstractBaseUser | None = None,
+    holder: str = "",
 ) -> Changes:
     """Give each EIC's month whose Wh differ a new version."""
     lock(f"volumes {kind}")
@@ -90,11 +91,13 @@ def store_volumes(
             wh = volumes[eic, month]
             if not 0 <= wh <= packing.LARGEST * month.hours:
                 raise InvalidVolumeError(eic, month)
-            differs = row is None or row.wh != wh
+            differs = row is None or row.wh != wh or (bool(holder) and row.holder not in ("", holder))
             changes += Changes.of_one(existed=row is not None, differs=differs)
             if differs:
                 versions.append(
-                    MonthlyVolume(kind=kind, wh=wh, **_next_version(eic, month, row, source, author))
+                    MonthlyVolume(
+                        kind=kind, wh=wh, holder=holder, **_next_version(eic, month, row, source, author)
+                    )
                 )
         MonthlyVolume.objects.bulk_create(versions)
     return changes

@@ -206,7 +206,10 @@ def _store(changes: list[VolumeChange], author: AbstractBaseUser | None, at: dat
         kind=kind, eic__in={eic for eic, _month in totals}, month__in={month for _eic, month in totals}
     )
     before = set(rows.values_list("pk", flat=True))
-    store_volumes(kind, totals, source="особистий кабінет" if author else "факт минулого року", author=author)
+    source = "особистий кабінет" if author else "факт минулого року"
+    store_volumes(
+        kind, totals, source=source, author=author, holder=changes[0].site.contract.account if changes else ""
+    )
     standing = {(row.eic, row.month): row for row in rows}
     for change in changes:
         row = standing[change.site.eic, change.month]

@@ -16,7 +16,7 @@ from billing.core.progress import Progress, silent
 from billing.documents.models import Document
 from billing.market import queries as markets
 from billing.metering.models import MonthlyVolume
-from billing.metering.queries import monthly_volumes
+from billing.metering.queries import binding_volumes
 from billing.settlements import advance_invoices, queries
 from billing.settlements.advance_invoices import Request, content_of
 from billing.settlements.models import Settlement
@@ -86,8 +86,9 @@ class _Run:
         sites = defaultdict(list)
         for site in supplied:
             sites[site.contract_id].append(site)
-        volumes = monthly_volumes().filter(kind=MonthlyVolume.Kind.DECLARED, month=month)
-        declared = dict(volumes.filter(eic__in=supplied.values("eic")).values_list("eic", "wh"))
+        accounts = {site.eic: contract.account for contract in batch for site in sites[contract.pk]}
+        volumes = binding_volumes(accounts, month)
+        declared = {row.eic: row.wh for row in volumes if row.kind == MonthlyVolume.Kind.DECLARED}
         last = advance_invoices.last_issued(batch, month)
 
         outcomes, requests = [], []

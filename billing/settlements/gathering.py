@@ -39,7 +39,14 @@ def bases(
     where it has one: a later change in them is not a mistake in a month already billed.
     """
     ids = [contract.pk for contract in contracts]
-    stored = _standing_versions([site.eic for contract in contracts for site in contract.site_list], month)
+    opening, closing = month.first_day, month.last_day
+    accounts = {
+        site.eic: contract.account
+        for contract in contracts
+        for site in contract.site_list
+        if site.starts_on <= closing and opening <= (site.ends_on or closing)
+    }
+    stored = _standing_versions(accounts, month)
     marks = NonHouseholdUse.objects.filter(site__contract__in=ids, month=month)
     non_household = set(marks.values_list("site", flat=True))
     released: dict[int, list[HoldReason]] = defaultdict(list)
@@ -47,7 +54,6 @@ def bases(
         released[release.contract_id].append(HoldReason(release.hold_reason))
 
     found = []
-    opening, closing = month.first_day, month.last_day
     periods: dict[object, tuple[PeriodBasis, ...]] = {}
     for contract in contracts:
         before = issued.get(contract.pk) if issued else None
@@ -129,12 +135,10 @@ def _within(term: Contract | Site, first: date, last: date) -> tuple[date, date]
     return max(term.starts_on, first), min(term.ends_on or last, last)
 
 
-def _standing_versions(eics: Collection[str], month: Month) -> dict[tuple[str, str], int]:
-    return {
-        (eic, kind): pk
-        for rows in (metering.hourly_series(), metering.monthly_volumes())
-        for pk, eic, kind in rows.filter(eic__in=eics, month=month).values_list("pk", "eic", "kind")
-    }
+def _standing_versions(accounts: Mapping[str, str], month: Month) -> dict[tuple[str, str], int]:
+    series = metering.hourly_series().filter(eic__in=accounts, month=month).values_list("pk", "eic", "kind")
+    volumes = metering.binding_volumes(accounts, month)
+    return {(eic, kind): pk for pk, eic, kind in series} | {(row.eic, row.kind): row.pk for row in volumes}
 
 
 def _ids(pairs: Iterable[tuple[int | None, int | None]]) -> list[int]:

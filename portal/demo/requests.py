@@ -18,7 +18,7 @@ def generate(*, today: date) -> None:
         return
     home, neighbour, company = (
         Contract.objects.get(account=next(each.account for each in cast.CUSTOMERS if each.number == number))
-        for number in (1, 2, 7)
+        for number in (1, 2, 8)
     )
 
     def ask(contract: Contract, kind: str, text: str, days_ago: int) -> Request:

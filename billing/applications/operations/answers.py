@@ -173,6 +173,11 @@ def _register(application: Application, on: date) -> Contract:
     contract.memberships.create(
         user_id=application.applicant_id, role=Membership.Role.OWNER, linked_email=contract.email
     )
+    if application.is_protected:
+        ground = (
+            f"захищений споживач, за заявою-приєднанням від {formats.day(application.submitted_on or on)}"
+        )
+        contract.exemptions.create(starts_on=starts_on, from_charges=False, ground=ground)
     if application.channel != Application.Channel.SMS:
         choose(contract.pk, language="", wanted=[(group, Channel.EMAIL) for group in NoticeGroup])
     return contract

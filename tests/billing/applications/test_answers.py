@@ -130,3 +130,9 @@ def test_racing_acceptances_make_one_contract_each(staff):
 
     with ThreadPoolExecutor(4) as pool:
         assert len(set(pool.map(accept, pks * 2))) == Contract.objects.count() == 2
+
+
+def test_a_protected_consumers_contract_may_not_be_disconnected(staff):
+    contract = operations.accept(submitted(is_protected=True), **staff)
+
+    assert list(contract.exemptions.values_list("starts_on", "from_charges")) == [(contract.starts_on, False)]

@@ -5,6 +5,7 @@ import pytest
 from billing.contracts.models import ContractOffer, Offer
 from billing.ledger.debts import supply_debts
 from billing.ledger.queries import balance
+from billing.metering.operations import store_volumes
 from billing.settlements.advances import issue_advances, issue_scheduled
 from billing.settlements.leaving import issue_forecast_invoices
 from billing.settlements.outcomes import Status
@@ -212,3 +213,18 @@ class TestBeforeLeaving:
         assert (withdrawal.corrects, withdrawal.total) == (invoice, 0)
         assert issue_forecast_invoices({contract.pk: date(2026, 4, 24)}, on=withdrawal.issued_on + DAY) == []
         assert [kind for kind, _ in unpaid(contract)] == ["invoice"]
+
+
+def test_a_volume_that_the_points_former_holder_declared_binds_nobody_else():
+    contract = make.contract("okko-4")
+    make.prices(MARCH - 2)
+    make.prices()
+    make.volume(contract, wh=1000)
+    key = contract.sites.get().eic, MARCH
+    store_volumes("declared", {key: 1000}, source="", holder="former")
+
+    assert issue_advances(MARCH, on=EARLY).counts == make.close().counts == {Status.HELD: 1}
+
+    store_volumes("declared", {key: 1000}, source="", holder=contract.account)
+
+    assert issue_advances(MARCH, on=EARLY).counts == make.close().counts == {Status.ISSUED: 1}

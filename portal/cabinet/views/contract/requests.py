@@ -45,6 +45,8 @@ def listing(request: HttpRequest, membership: Membership) -> HttpResponse:
 
 @member_required(Role.ACCOUNTANT)
 def new(request: HttpRequest, membership: Membership) -> HttpResponse:
-    form = RequestForm(posted(request))
+    form = RequestForm(
+        posted(request), initial={"kind": request.GET["kind"]} if "kind" in request.GET else None
+    )
     response = submit(request, membership, form, operations.make_request)
     return response or show(request, membership, "new_request", form=form)
