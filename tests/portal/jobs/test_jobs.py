@@ -99,9 +99,10 @@ def test_a_job_that_keeps_killing_workers_is_given_up():
 
 def test_staff_see_that_a_worker_has_died(client):
     client.force_login(User.objects.create_superuser("staff@example.com"))
-    abandoned(seconds=5), abandoned()
+    _alive, lost = abandoned(seconds=5), abandoned()
 
     assert client.get(reverse("admin:jobs_job_changelist")).text.count("Обробник зупинився") == 1
+    assert "Обробник зупинився" in client.get(reverse("admin:jobs_job_change", args=[lost.pk])).text
 
 
 def test_each_kind_keeps_its_own_pace_and_the_day_is_done_once_by_kyiv_time():
