@@ -156,7 +156,6 @@ def _register(application: Application, on: date) -> Contract:
                 eic=site.eic,
                 address=site.address,
                 starts_on=starts_on,
-                ends_on=lifecycle.ends_on,
                 dso=site.dso,
                 voltage_class=site.voltage_class,
                 group=Group(site.group),
