@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from billing.core import formats
 from billing.imports import effects
-from billing.imports.hourly import DATE, Figures
-from billing.imports.layouts.timed import WHEN, Timed
+from billing.imports.hourly import DATE, HOUR, Figures
+from billing.imports.layouts.timed import START, TIME, WHEN, Timed
 from billing.imports.months import describe_gaps
 from billing.imports.reports import Report, Upload, first_few
 from billing.market.models import RATE_KINDS, TRADE_ZONES
@@ -75,7 +75,7 @@ def read(upload: Upload) -> Callable[[], Report]:
 
 
 def _find(upload: Upload) -> Place:
-    """The date is in the first column and the hour in the second, whatever heads them."""
+    """Unless their headers say otherwise, the date is in the first column and the hour in the second."""
     found = []
     for grid in open_grids(upload.stream, _LAYOUT.most_rows):
         for number, cells in enumerate(grid.top, 1):
@@ -83,7 +83,7 @@ def _find(upload: Upload) -> Place:
                 [
                     at
                     for at, text in enumerate(cells)
-                    if at > 1 and words.search(text) and not re.search("обсяг|volume", text, re.I)
+                    if words.search(text) and not re.search("обсяг|volume", text, re.I)
                 ]
                 for words in _WORDS
             ]
@@ -104,7 +104,8 @@ def _find(upload: Upload) -> Place:
             upload.interview.need(upload.interview.choose("sheet", _("Which sheet is to be read?"), sheets))
         )
     place, columns = found[number - 1]
-    chosen = {DATE: 0, WHEN: 1}
+    times = (at for column in (START, HOUR, TIME) if (at := place.position(column)) is not None)
+    chosen = {DATE: place.position(DATE) or 0, WHEN: next(times, 1)}
     for column, kind, positions in zip(_COLUMNS, _KINDS, columns, strict=True):
         chosen[column] = positions[0]
         if len(positions) > 1:

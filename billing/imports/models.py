@@ -38,7 +38,7 @@ class ImportRecord(AppendOnly):
         verbose_name=_("author"),
     )
     answers = models.JSONField(default=dict)
-    #: A `Report`, in the language of its author.
+    #: A `Report`, in the language of its author, with `understood` as a list of pairs.
     report = models.JSONField()
     created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
 

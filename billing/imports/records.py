@@ -59,7 +59,8 @@ def record(kind: str, upload: Upload, original: Original, report: Report) -> Imp
         month=upload.month,
         author_id=upload.author.pk if upload.author else None,
         answers=upload.interview.used,
-        report=asdict(report),
+        # PostgreSQL would put an object's keys in an order of its own.
+        report=asdict(report) | {"understood": list(report.understood.items())},
         **original._asdict(),
     )
 

@@ -11,6 +11,7 @@ from billing.tables.problems import UnreadableError
 
 MINUTES_A_DAY = 24 * 60
 
+_DASHES = str.maketrans("–—−", "---")
 _TIME = r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
 _INTERVAL = re.compile(rf"(?:(.+?),?[ t])??{_TIME} ?- ?{_TIME}")
 _STAMP = re.compile(rf"(?:(.+?),?[ t])??{_TIME} ?([ap]m)? ?(z|utc|[-+]\d\d(?::?\d\d)?)?")
@@ -32,7 +33,7 @@ class Time(NamedTuple):
 
 def read_time(text: str, read_day: Callable[[str], date]) -> Time:
     """A bare number is taken for that many hours, and a bare date for its midnight."""
-    text = " ".join(re.sub("[–—−]", "-", text.lower()).split()).replace("1 day, 0:", "24:")
+    text = " ".join(text.lower().translate(_DASHES).split()).replace("1 day, 0:", "24:")
     if found := _NUMBER.fullmatch(text):
         return Time(int(found[1]) * 60, is_number=True)
     if found := _WHOLE_HOURS.fullmatch(text):
@@ -70,5 +71,7 @@ def _offset(text: str | None) -> timedelta | None:
 
 def instants(wall: datetime, zone: tzinfo) -> set[datetime]:
     """When the zone's clocks show `wall`: never in the hour they skip, and twice in the one they repeat."""
+    if (offset := zone.utcoffset(wall)) is not None and offset == zone.utcoffset(wall.replace(fold=1)):
+        return {(wall - offset).replace(tzinfo=UTC)}
     both = {wall.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
     return {each for each in both if each.astimezone(zone).replace(tzinfo=None) == wall}

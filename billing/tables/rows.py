@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import TYPE_CHECKING, NoReturn, Self, TypeVar
 
 from django.utils.translation import gettext as _
@@ -26,6 +27,14 @@ _INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _DAMAGED = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffd]|\?{3}")
 # How exports keep a spreadsheet from reading text as a number or formula, and how they spoil a code.
 _WRAPPED = re.compile(r"""="([^"]*)"|'([-+=@\d].*)|(\d+)\.0""", re.S)
+
+
+@lru_cache(maxsize=1024)
+def _tidy(cell: str) -> str:
+    text = _INVISIBLE.sub("", cell).strip()
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = "".join(wrapped.groups(""))
+    return "" if text.lower() in _NO_VALUE else text
 
 
 class _BadCellError(Exception):
@@ -58,10 +67,7 @@ class Row:
         """Trimmed. Empty for a cell that says “NA” or the like, and for a column that the file lacks."""
         if (at := self.table.positions.get(column)) is None:
             return ""
-        text = _INVISIBLE.sub("", self._cells[at]).strip()
-        if wrapped := _WRAPPED.fullmatch(text):
-            text = "".join(wrapped.groups(""))
-        return "" if text.lower() in _NO_VALUE else text
+        return _tidy(self._cells[at])
 
     def read(self, column: Column, parse: Callable[[str], T]) -> T:
         """A cell that must have a value. `parse` raises `RefusedError` with the cause."""

@@ -1,5 +1,7 @@
 """The market operator's file of one day: a row an hour, with no date."""
 
+from decimal import Decimal
+
 from django.utils.translation import gettext as _
 
 from billing.core import formats
@@ -16,7 +18,8 @@ from offers.hours import Month, hours_in_day
 def read(upload: Upload, table: Table, figures: Figures) -> Reading:
     """Rows go by their order, whatever the labels do when the clocks change."""
     (price,) = figures.channels
-    values, latest = [], 0
+    values: list[Decimal | None] = []
+    latest = 0
     for row in table:
         with row:
             minutes = row.read(HOUR, lambda text: read_time(text, table.dates.day)).minutes

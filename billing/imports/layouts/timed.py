@@ -51,6 +51,7 @@ class Timed:
         self._table = table
         self._columns = columns
         self._fills_dates = fills_dates
+        self._day = cache(table.dates.day)
         self._time = cache(self._read_time)
         self._starts = cache(self._find_starts)
         #: How many rows with a value each time has, in the order in which they first come.
@@ -141,15 +142,14 @@ class Timed:
         return row.read(WHEN, lambda text: self._time(day, text))
 
     def _read_time(self, day: str, text: str) -> Time:
-        dates = self._table.dates
-        found = read_time(text, dates.day)
+        found = read_time(text, self._day)
         if found.day:
             return found
         if not day:
             raise UnreadableError(_("This time has no date."))
         if day.isdecimal() and len(day) <= 2 and self._upload.month:
             day = f"{self._upload.month}-{day}"
-        return found._replace(day=dates.day(day))
+        return found._replace(day=self._day(day))
 
     def _find_step(self) -> int:
         times = self._counts
@@ -250,8 +250,8 @@ class Timed:
         starts = []
         for start in sorted(found):
             with suppress(ValueError):
-                month = Month.of(local_date(start))
-                slot, rest = divmod(start - month.starts_at(0), step)
+                month, month_start = _month_of(local_date(start))
+                slot, rest = divmod(start - month_start, step)
                 if rest:
                     raise UnreadableError(
                         _("Intervals must be 15, 30 or 60 minutes long, and keep to the hour.")
@@ -265,6 +265,11 @@ class Timed:
         if moment.day in self._by_order:
             return too_short(_day(moment))
         return _("The clocks never show %s in this time zone.") % _shown(moment)
+
+
+@lru_cache(maxsize=1024)
+def _month_of(day: date) -> tuple[Month, datetime]:
+    return Month.of(day), instant(day.replace(day=1))
 
 
 def _day(moment: Time) -> date:

@@ -36,7 +36,7 @@ class ImportRecordAdmin(ReadOnlyAdmin):
         return "; ".join(f"{key}={value}" for key, value in row.answers.items()) or "—"
 
     def details(self, row: ImportRecord) -> dict[str, Any]:
-        return {"report": row.report}
+        return {"report": row.report | {"understood": dict(row.report["understood"])}}
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.file_view)

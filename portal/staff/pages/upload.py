@@ -13,7 +13,6 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from unfold.widgets import (
     UnfoldAdminFileFieldWidget,
-    UnfoldAdminRadioSelectWidget,
     UnfoldAdminSelectWidget,
     UnfoldAdminTextInputWidget,
 )
@@ -112,17 +111,14 @@ class AnswersForm(forms.Form):
             self.fields[_ANSWER + key] = forms.CharField(widget=forms.HiddenInput)
         for question in questions[:_MOST_QUESTIONS]:
             # An answer may make another needless, so an empty one is simply asked again.
-            common: dict[str, Any] = {"label": question.text, "required": False}
-            self.fields[_ANSWER + question.key] = field = (
-                forms.ChoiceField(
-                    choices=list(question.choices.items()), widget=UnfoldAdminRadioSelectWidget, **common
-                )
+            common: dict[str, Any] = {"label": question.text, "required": False, "help_text": question.fault}
+            self.fields[_ANSWER + question.key] = (
+                forms.ChoiceField(choices=list(question.choices.items()), **common)
                 if question.choices
                 else forms.CharField(
                     widget=UnfoldAdminTextInputWidget({"placeholder": question.pattern}), **common
                 )
             )
-            field.fault = question.fault  # type: ignore[attr-defined]
 
 
 class CheckPage(Page):

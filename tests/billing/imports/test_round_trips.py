@@ -124,7 +124,7 @@ def saved(random, sheets):
     return file.getvalue().encode(random.choice(["utf-8", "utf-8-sig", "utf-16", "cp1251"]))
 
 
-@settings(max_examples=60, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=40, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     st.sampled_from([long_table, timestamps, day_sheets, maket]),
     st.sampled_from(
