@@ -247,9 +247,16 @@ class Standing:
             for site in self.sites
         ]
         kind = ConsumerKind(self.contract.consumer.kind)
-        applicant = eligibility.Applicant(kind=kind, confirmed=confirmed, sites=sites)
+        applicant = eligibility.Applicant(
+            kind=kind, is_protected=self._is_protected, confirmed=confirmed, sites=sites
+        )
         unmet = eligibility.unmet(terms.criteria, applicant, export=terms.export)
         return [criteria.explain(each, terms) for each in unmet]
+
+    @cached_property
+    def _is_protected(self) -> bool:
+        """Now or later. That status is kept as an exemption from disconnection alone."""
+        return self.contract.exemptions.filter(from_charges=False).exclude(ends_on__lt=self.on).exists()
 
     @cached_property
     def _events(self) -> list[Event]:

@@ -14,7 +14,7 @@ from billing.lifecycle.operations.steps import DateError
 from billing.lifecycle.queries import Standing
 from offers.hours import DAY
 from tests import builders, logins
-from tests.lifecycle_builders import ask_for, at
+from tests.lifecycle_builders import ask_for, at, statements
 
 pytestmark = pytest.mark.django_db
 
@@ -48,6 +48,19 @@ def test_an_offer_must_fit_be_open_and_have_its_statements_confirmed():
         with pytest.raises(IneligibleError):
             ask_for(contract, code, APRIL_1, MARCH_11, **options)
     assert not contract.requests.exists()
+
+
+def test_a_protected_consumer_cannot_move_to_an_offer_that_supplies_none():
+    contract = builders.contract("universal", group="b")
+    contract.exemptions.create(starts_on=contract.starts_on, ground="Зона бойових дій")
+    contract.exemptions.create(
+        starts_on=contract.starts_on, ends_on=MARCH_11, from_charges=False, ground="Захищений споживач"
+    )
+    builders.offer("okko-4", code="anywhere", criteria={"dsos": []})
+    asking = {"code": "anywhere", "starts_on": APRIL_1, "confirmed": statements("okko-4")}
+    with pytest.raises(IneligibleError):
+        operations.request_offer(contract, **asking, **at(MARCH_11))
+    assert operations.request_offer(contract, **asking, **at(MARCH_11 + DAY)).is_open
 
 
 def test_a_change_of_offer_is_not_granted_into_a_billed_month():
