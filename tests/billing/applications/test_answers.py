@@ -11,6 +11,8 @@ from billing.applications.operations.states import WrongStateError
 from billing.contracts import access
 from billing.contracts.models import Consumer, Contract
 from billing.contracts.operations import OverlapError
+from billing.lifecycle import operations as lifecycle
+from billing.lifecycle.queries import Standing
 from billing.metering import operations as metering
 from tests import builders
 from tests.application_builders import EIC, IBAN, MONDAY, login, sign, submitted
@@ -31,13 +33,19 @@ def test_acceptance_makes_one_contract_that_the_applicant_owns(staff):
     contract = operations.accept(application, **staff)
     assert operations.accept(application, **staff) == contract
     assert Contract.objects.count() == 2
-    assert (contract.starts_on, contract.ends_on, contract.payout_iban) == (
-        THURSDAY,
-        date(2026, 12, 31),
-        IBAN,
-    )
+    assert (contract.starts_on, contract.payout_iban) == (THURSDAY, IBAN)
     assert (contract.sites.get().eic, contract.offers.get().offer.code) == (EIC, "volyn-834")
     assert access.memberships(application.applicant_id, at_least="owner").get().contract == contract
+
+
+def test_a_contract_ends_with_its_offer_and_may_choose_another_from_the_next_day(staff):
+    contract = operations.accept(submitted("volyn-834"), **staff)
+    standing = Standing(contract, date(2026, 12, 1))
+    assert (standing.term_ends_on, standing.change_days) == (date(2026, 12, 31), [date(2027, 1, 1)])
+
+    lifecycle.advance(on=date(2027, 1, 1))
+
+    assert Contract.objects.get().ends_on == date(2026, 12, 31)
 
 
 def test_copying_a_consumers_details_does_not_join_that_consumer(staff):
