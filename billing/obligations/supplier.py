@@ -99,7 +99,10 @@ def _documents(last: Month, rules: Rules) -> Iterator[Obligation]:
         if terms.documents.made_by_day:
             return (month + 1).day(terms.documents.made_by_day)
         handover = due_dates.handover_due(terms.documents, month=month, calendar=rules.calendar)
-        return handover or (month + 1).last_day
+        usual = handover or (month + 1).last_day
+        if terms.imbalance and terms.imbalance.own_invoice_by_day:
+            return min(usual, (month + 1).day(terms.imbalance.own_invoice_by_day))
+        return usual
 
     began = Settlement.objects.aggregate(first=Min("month"))["first"] or last
     recent = set(max(min(began, last), last - (MONTHS_BACK - 1)).through(last))

@@ -95,6 +95,12 @@ def test_all_consumers_are_read_in_the_same_queries_and_agree_with_each(django_a
     assert everyone == {each.key for each in one_by_one if each.is_outstanding(on)}
 
 
+def test_a_month_with_an_invoice_of_its_own_for_imbalance_is_due_by_that_invoices_day():
+    make.offer("okko-4", code="apart", imbalance={"own_invoice_by_day": 20})
+    make.contract("apart")
+    assert summary(APRIL.day(1))["issue"] == [("20.04", 1)]
+
+
 def test_the_supplier_issues_documents_and_advances_by_each_offers_day():
     codes = ["mek-household-capped", "mek-small", "mek-100", "vimk-8", "volyn-834", "okko-4"]
     contracts = {code: make.contract(code) for code in codes}
