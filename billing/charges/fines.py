@@ -24,6 +24,7 @@ from billing.market import queries as markets
 from billing.metering.models import MonthlyVolume
 from billing.settlements import reasons
 from offers import advances, due_dates
+from offers.hours import Month
 from offers.pricing import Cause, HoldReason, TradeZone
 from offers.pricing.results import MissingFigureError
 from offers.terms import Terms
@@ -45,8 +46,7 @@ def value(event: Event) -> advances.AdvanceSum:
     advance = _terms(contract, month.first_day).advance
     sites = event.details.get("sites") if event.kind == Event.Kind.FAILED_SWITCH else None
     sites = sites or list(contract.sites.values())
-    declared = MonthlyVolume.objects.filter(kind=MonthlyVolume.Kind.DECLARED, month=month, version=1)
-    agreed = dict(declared.filter(eic__in=[site["eic"] for site in sites]).values_list("eic", "wh"))
+    agreed = _agreed_wh(contract, [site["eic"] for site in sites], month)
     causes = [Cause(HoldReason.DECLARED, site["eic"]) for site in sites if site["eic"] not in agreed]
     if advance and not causes:
         volumes = [
@@ -63,6 +63,18 @@ def value(event: Event) -> advances.AdvanceSum:
         _("The fine cannot be valued: %s.")
         % reasons.describe(causes or [Cause(HoldReason.NO_OFFER, day=month.first_day)])
     )
+
+
+def _agreed_wh(contract: Contract, eics: list[str], month: Month) -> dict[str, int]:
+    """By EIC: what staff last entered, or else what this consumer first declared."""
+    declared = MonthlyVolume.objects.filter(
+        kind=MonthlyVolume.Kind.DECLARED, month=month, eic__in=eics, holder__in=("", contract.account)
+    )
+    agreed: dict[str, int] = {}
+    for row in declared.order_by("version"):
+        if not row.holder or row.eic not in agreed:
+            agreed[row.eic] = row.wh
+    return agreed
 
 
 @transaction.atomic

@@ -9,7 +9,10 @@ from billing.core.models import AppendOnly, MonthField
 class SiteFigure(AppendOnly):
     """A month's volume as one holder of a metering point stated it."""
 
-    site = models.ForeignKey(Site, models.PROTECT, related_name="+", verbose_name=_("site"))
+    # A failed switch takes the sites out of their contract, and these rows can never be deleted.
+    site = models.ForeignKey(
+        Site, models.DO_NOTHING, db_constraint=False, related_name="+", verbose_name=_("site")
+    )
     month = MonthField(_("month"))
     wh = models.PositiveBigIntegerField(_("volume"))
     author = models.ForeignKey(

@@ -187,7 +187,7 @@ def _history(
             version=row.version,
         )
         for row in versions
-        if row.version not in explained
+        if not row.holder and row.version not in explained
     ]
     own = [change for change in changes if change.site_id == site.pk]
     return sorted([*imports, *own], key=lambda change: change.version)

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -6,12 +6,15 @@ from billing.charges import fines
 from billing.ledger.debts import charge_debts
 from billing.ledger.queries import Balance, balance
 from billing.lifecycle.operations import record_failed_switch, record_leaving
+from billing.planning import volumes, volumes_operations
+from billing.planning.volumes_operations import Entry
 from tests import builders as make
 from tests.builders import MARCH
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("english")]
 
 ON = date(2026, 3, 31)
+FEBRUARY_10 = datetime(2026, 2, 10, 9, tzinfo=UTC)
 
 
 @pytest.fixture
@@ -19,6 +22,11 @@ def contract():
     contract = make.contract("okko-4", starts_on=date(2026, 3, 1))
     make.prices(MARCH - 2)
     return contract
+
+
+def declare(contract, author, wh, seen_wh=None):
+    entries = {(contract.sites.get().eic, MARCH): Entry(wh, seen_wh)}
+    volumes_operations.declare(contract=contract, entries=entries, author=author, at=FEBRUARY_10)
 
 
 def left_without_notice(contract, author):
@@ -30,8 +38,8 @@ def left_without_notice(contract, author):
 def test_leaving_without_notice_is_fined_once_like_an_advance_on_the_volume_first_agreed(
     contract, admin_user
 ):
-    make.declared(contract, wh=1_000_000)
-    make.declared(contract, wh=950_000)
+    declare(contract, admin_user, 1_000_000)
+    declare(contract, admin_user, 950_000, seen_wh=1_000_000)
     event = left_without_notice(contract, admin_user)
 
     fine = fines.confirm(event, ground="Без повідомлення", on=ON, author=admin_user).document
@@ -42,8 +50,19 @@ def test_leaving_without_notice_is_fined_once_like_an_advance_on_the_volume_firs
         fines.confirm(event, ground="Ще раз", on=ON, author=admin_user)
 
 
-def test_a_failed_switch_is_valued_though_its_sites_have_left_the_contract(contract, admin_user):
+def test_a_fine_follows_the_volume_that_staff_last_entered_and_never_another_holders(contract, admin_user):
+    make.declared(contract, wh=10_000_000)
     make.declared(contract, wh=1_000_000)
+    make.metering.store_volumes(
+        "declared", {(contract.sites.get().eic, MARCH): 5}, source="приклад", holder="1"
+    )
+
+    assert fines.value(left_without_notice(contract, admin_user)).total == 1_354_500
+
+
+def test_a_failed_switch_is_valued_though_its_sites_have_left_the_contract(contract, admin_user):
+    declare(contract, admin_user, 1_000_000)
+    eic = contract.sites.get().eic
     on = date(2026, 2, 25)
 
     event = record_failed_switch(
@@ -52,6 +71,9 @@ def test_a_failed_switch_is_valued_though_its_sites_have_left_the_contract(contr
     event = fines.unconfirmed().get(pk=event.pk)
 
     assert fines.confirm(event, ground="Анульовано", on=on, author=admin_user).document.total == 1_354_500
+    next_holder = make.contract("okko-4", starts_on=MARCH.first_day)
+    next_holder.sites.update(eic=eic)
+    assert [plan.wh for plan in volumes.contract_plans(next_holder, [MARCH], at=FEBRUARY_10)] == [None]
 
 
 def test_a_fine_with_no_declared_volume_is_not_valued_at_zero(contract, admin_user):
