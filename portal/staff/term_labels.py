@@ -1,8 +1,24 @@
 """The words for the keys and values of an offer's terms. A test keeps them in step with the vocabulary."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 KEYS = {
+    "code": _("Code"),
+    "name": pgettext_lazy("of a thing", "Name"),
+    "summary": _("In brief"),
+    "source": _("Source"),
+    "uk": _("In Ukrainian"),
+    "en": _("In English"),
+    "base": _("Base of the price"),
+    "factor": _("Factor"),
+    "addend": _("Addend, UAH/kWh"),
+    "zoned": _("Times the zone’s coefficient"),
+    "ceiling": _("Ceiling of the price"),
+    "floor": _("Floor of the price"),
+    "zones": _("Zone"),
+    "coefficient": _("Coefficient"),
+    "hours": _("Hours of the day"),
     "criteria": _("Who may join"),
     "kinds": _("Kinds of consumer"),
     "group": _("Metering group"),
@@ -161,3 +177,5 @@ ZONES = {
     "half_peak": _("half-peak zone"),
     "peak": _("peak zone"),
 }
+
+MONTHS = {-1: _("the month before supply"), 0: _("the month of supply"), 1: _("the month after supply")}

@@ -10,7 +10,7 @@ from django_stubs_ext import StrOrPromise
 
 from billing.contracts.models.contracts import CONSUMER_KINDS, GROUPS
 from billing.core import formats
-from offers.terms import Base, ConsumerKind, Formula, Group, Price, Terms, Text
+from offers.terms import Base, ConsumerKind, Formula, Group, Price, Terms, Text, ZoneName
 from offers.terms.base import Term
 from offers.terms.prices import ZonePlan
 from portal.staff.term_labels import BASES, KEYS, VALUES, ZONES
@@ -31,10 +31,11 @@ def _rows(part: Term, *path: StrOrPromise) -> Iterator[Row]:
         if isinstance(value, Term) and not isinstance(value, Formula):
             yield from _rows(value, *path, KEYS[key])
         elif value is not None and value != ():
-            yield " · ".join(map(str, (*path, KEYS[key]))), str(_words(value))
+            yield " · ".join(map(str, (*path, KEYS[key]))), str(words(value))
 
 
-def _words(value: Any) -> StrOrPromise:
+def words(value: Any) -> StrOrPromise:
+    """One term's value."""
     match value:
         case bool():
             return _("yes") if value else _("no")
@@ -48,6 +49,8 @@ def _words(value: Any) -> StrOrPromise:
             return CONSUMER_KINDS[value]
         case Group():
             return GROUPS[value]
+        case Base() | ZoneName():
+            return {**BASES, **ZONES}.get(value) or _("no base: a fixed price")
         case Formula():
             return _price(value)
         case ZonePlan():
@@ -57,7 +60,7 @@ def _words(value: Any) -> StrOrPromise:
                 for zone in value.zones
             )
         case tuple():
-            return "; ".join(str(_words(each)) for each in value)
+            return "; ".join(str(words(each)) for each in value)
     return VALUES.get(value, value)
 
 

@@ -22,6 +22,8 @@ class OfferAdmin(NoDeleting, StaffAdmin):
     search_fields = ("code",)
     fields = ("code", "name", "is_open", "records")
     readonly_fields = ("code", "name", "records")
+    list_before_template = "staff/offer_editor/links.html"
+    change_form_before_template = "staff/offer_editor/links.html"
     change_form_after_template = "staff/terms.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Offer]:
@@ -32,7 +34,7 @@ class OfferAdmin(NoDeleting, StaffAdmin):
 
     def details(self, offer: Offer) -> dict[str, Any]:
         latest = _latest(offer)
-        return {"sections": terms.sections(latest.terms)} if latest else {}
+        return {"sections": terms.sections(latest.terms), "shown": latest, "latest": latest} if latest else {}
 
     @admin.display(description=_("name"))
     def name(self, offer: Offer) -> str | None:
@@ -52,12 +54,13 @@ class OfferVersionAdmin(ReadOnlyAdmin):
     search_fields = ("offer__code",)
     ordering = ("offer__code", "-version")
     fields = ("offer", "name", "summary", "version", "in_force_from", "published_at", "source")
+    change_form_before_template = "staff/offer_editor/links.html"
     change_form_after_template = "staff/terms.html"
 
     in_force_from = columns.day("effective_from", _("in force from"))
 
     def details(self, version: OfferVersion) -> dict[str, Any]:
-        return {"sections": terms.sections(version.terms)}
+        return {"sections": terms.sections(version.terms), "shown": version, "latest": _latest(version.offer)}
 
     @admin.display(description=_("name"))
     def name(self, version: OfferVersion) -> str:
