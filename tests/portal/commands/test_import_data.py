@@ -43,7 +43,7 @@ def test_questions_come_with_the_flags_that_answer_them(tmp_path):
     path.write_text("date,hour,price\n01/03/2026,1,77\n")
     with pytest.raises(CommandError, match=r"--answer date_order=day +The day comes first"):
         run("import_data", "prices", path)
-    assert "Period: 01.03.2026" in run("import_data", "prices", path, "--answer", "date_order=day")
+    assert "Period: 1\xa0Mar\xa02026" in run("import_data", "prices", path, "--answer", "date_order=day")
     with pytest.raises(CommandError, match="KEY=VALUE"):
         run("import_data", "prices", path, "--answer", "day")
 
