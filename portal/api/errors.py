@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.core.exceptions import SuspiciousOperation
+from django.core.exceptions import PermissionDenied, SuspiciousOperation
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -59,6 +59,8 @@ def answer(error: Exception, context: dict[str, Any]) -> Response:
     match error:
         case Http404():
             return answer(exceptions.NotFound(), context)
+        case PermissionDenied():
+            return answer(exceptions.PermissionDenied(), context)
         case SuspiciousOperation():
             return answer(exceptions.ParseError(_("The request is too large or malformed.")), context)
         case exceptions.APIException():

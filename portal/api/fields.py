@@ -23,9 +23,8 @@ def _string(pattern: str, example: str, description: str) -> Any:
 
 
 class Shape(serializers.Serializer[Any]):
-    """Refuses a field that it does not know, so that a misspelt one is not silently dropped."""
-
     def to_internal_value(self, data: Any) -> Any:
+        """Refuses a field that it does not know, so that a misspelt one is not silently dropped."""
         if isinstance(data, Mapping) and (unknown := sorted(data.keys() - self.fields.keys())):
             faults = {name: [_("There is no such field.")] for name in unknown}
             raise serializers.ValidationError(faults, code="unknown")

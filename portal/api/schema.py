@@ -34,6 +34,8 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 
 class EndpointSchema(AutoSchema):
+    view: Any
+
     def get_auth(self) -> list[Any]:
         return [{BearerScheme.name: []}] if self.view.scope_for(self.method) and super().get_auth() else []
 
@@ -43,7 +45,7 @@ class EndpointSchema(AutoSchema):
     def get_summary(self) -> str:
         return super().get_description().partition("\n")[0]
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         scope = self.view.scope_for(self.method)
         rest = super().get_description().partition("\n")[2]
         return f"{rest}\n\n{f'Scope: `{scope}`.' if scope else 'Needs no token.'}".strip()

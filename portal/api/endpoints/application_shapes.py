@@ -13,7 +13,9 @@ from portal.joining import forms
 
 
 class Part(Shape, serializers.ModelSerializer[Any]):
-    """Gives the types of a form's fields. The form itself then checks their values."""
+    # Gives the types of a form's fields, and the form then checks their values.
+    # A docstring here would become each part's description in the schema.
+    pass
 
 
 def _roomy(*names: str) -> dict[str, dict[str, int]]:

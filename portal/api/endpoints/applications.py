@@ -215,7 +215,7 @@ def _checked(
     typed = {name: str(value) if isinstance(value, Decimal) else value for name, value in given.items()}
     terms = queries.version_for(application, on=today).terms
     form = form_class(model_to_dict(type(row)()) | typed, instance=row, terms=terms, on=today)
-    faults = {name: list(messages) for name, messages in form.errors.items()}
+    faults = {name: [str(each) for each in messages] for name, messages in form.errors.items()}
     # A page simply hides what does not apply, but a program must hear that its value was not taken.
     for name, value in given.items():
         field = form.fields.get(name)
