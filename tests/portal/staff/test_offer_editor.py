@@ -9,7 +9,7 @@ from django import forms
 from django.urls import reverse
 
 import offers.terms
-from billing.contracts.models import OfferVersion
+from billing.contracts.models import OfferVersion, SystemOperator
 from billing.lifecycle.models import Event
 from offers import catalogue
 from offers.terms import Late
@@ -144,6 +144,17 @@ def test_a_fault_is_put_beside_its_field_unless_that_is_switched_off(db, typed, 
     builders.installation()
     origin = catalogue.load()["mek-household"]
     assert set(TermsForm(untouched(origin.code) | typed, origin=origin, is_new_version=True).errors) == faulty
+
+
+def test_an_operator_is_ticked_by_name_and_those_listed_before_keep_their_order(db):
+    SystemOperator.objects.create(code="99000011", name="ОСР (приклад)")
+    origin = catalogue.load()["okko-4"]
+    sent = untouched(origin.code)
+    sent["criteria-dsos"].insert(0, "99000011")
+    form = TermsForm(sent, origin=origin, is_new_version=True)
+    assert form.is_valid()
+    assert "ОСР (приклад) (99000011)" in str(form["criteria-dsos"])
+    assert form.terms.criteria.dsos == (*origin.criteria.dsos, "99000011")
 
 
 def test_drafting_needs_no_right_to_publish_or_to_see_bills(clerk):
