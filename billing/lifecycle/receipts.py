@@ -94,7 +94,7 @@ class Rules:
 def _due(document: Document, terms: Terms) -> Due | None:
     """A correction has none: it is due some days after its issue."""
     invoice = next((each for each, kind in INVOICE_KINDS.items() if kind == document.kind), None)
-    return invoice and due_dates.term_of(invoice, terms)
+    return due_dates.term_of(invoice, terms) if invoice else None
 
 
 def with_evidence(documents: QuerySet[Document]) -> QuerySet[Document]:

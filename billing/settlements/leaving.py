@@ -36,7 +36,7 @@ def issue_forecast_invoices(due: Mapping[int, date], *, on: date) -> list[Docume
     forecasts = waiting.filter(content_json__contains='"is_declared":false').values_list("contract", "month")
     return [
         document
-        for contract_id, month in sorted({*wanted, *forecasts})
+        for contract_id, month in sorted(wanted | {(pk, month) for pk, month in forecasts if month})
         for document in _review(contract_id, month, due.get(contract_id), book, on)
     ]
 

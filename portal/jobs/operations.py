@@ -122,7 +122,7 @@ def _dispatch(job: Job, *, at: datetime) -> None:
 
 def _send(job: Job, *, at: datetime) -> None:
     work = KINDS[job.kind]
-    limit = work.time_limit.total_seconds()
+    limit = int(work.time_limit.total_seconds())
     try:
         app.send_task(
             "kabinet.run_job",

@@ -169,7 +169,8 @@ def _text_field(bounds: dict[str, Any], **options: Any) -> forms.Field:
             empty_value=None,
             **options,
         )
-    return WordsField(**options | {"required": options["required"] and "min_length" in bounds})
+    options["required"] = options["required"] and "min_length" in bounds
+    return WordsField(**options)
 
 
 def _list_field(key: str, item: Shape, **options: Any) -> forms.Field:
