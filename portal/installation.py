@@ -15,6 +15,7 @@ from billing.core.changes import Changes
 from billing.market import national
 from billing.market.operations import store_rates
 from offers import catalogue
+from portal.staff.roles import keep_roles
 
 _SETUP_LOCK = 0x4B41_4249_4E45  # Above 32 bits, so that no name in `billing.core.locks` can hash to it.
 
@@ -29,11 +30,13 @@ class Installed:
 def set_up() -> Installed:
     """Migrate, then add whatever is absent of the catalogue, the national figures and the operators.
 
+    The staff's ready roles are brought up to date.
     Nothing that the supplier has published, imported or edited is touched.
     """
     with _one_at_a_time():
         call_command("migrate", interactive=False, verbosity=0)
         with transaction.atomic():
+            keep_roles()
             published = set(OfferVersion.objects.values_list("offer__code", flat=True))
             absent = [terms for code, terms in catalogue.load().items() if code not in published]
             publish_offers(absent, effective_from=catalogue.EFFECTIVE_FROM)

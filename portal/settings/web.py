@@ -19,10 +19,13 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "portal.accounts.sessions.SessionLimitMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "portal.limits.BodyLimitMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "portal.accounts.middleware.MailErrorMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "portal.staff.middleware.DeskMiddleware",
 ]
 
 # `portal.headers` loosens this for the admin.
@@ -41,6 +44,11 @@ CONTENT_SECURITY_POLICY = {
 }
 # Some addresses hold a token or an account number.
 SECURE_REFERRER_POLICY = "same-origin"
+CSRF_COOKIE_HTTPONLY = True
+# Unless “Stay logged in” is ticked. `portal.accounts.sessions` has the other limits.
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+#: For each login and each page marked `portal.limits.costly`.
+COSTLY_PAGE_RATE = "30/minute"
 
 TEMPLATES = [
     {
@@ -71,6 +79,8 @@ if env.bool("KABINET_HTTPS", default=False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     ALLAUTH_TRUSTED_PROXY_COUNT = 1
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    # Browsers let no other host of the supplier's domain set a cookie with this prefix.
+    SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "__Host-sessionid", "__Host-csrftoken"
     ACCOUNT_DEFAULT_HTTP_PROTOCOL = "https"
 
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
@@ -78,6 +88,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+PASSWORD_RESET_TIMEOUT = 60 * 60
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "start"
 
@@ -102,6 +113,12 @@ ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+# These send letters to any address that is typed in, so allauth's limits by the minute are not enough.
+ACCOUNT_RATE_LIMITS = {
+    "reset_password": "20/m/ip,100/h/ip,5/h/key",
+    "signup": "20/m/ip,100/h/ip",
+    "manage_email": "10/m/user,30/h/user",
+}
 
 MFA_ADAPTER = "portal.accounts.two_factor.Adapter"
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]

@@ -1,1 +1,1 @@
-"""The staff's admin. It shows the books and calls the operations of `billing`; it has no models."""
+"""The staff's admin. It shows the books and calls the operations of `billing`."""

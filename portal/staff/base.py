@@ -1,8 +1,11 @@
 """What the admin's areas share."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
+from django.contrib.admin import ShowFacets, helpers
+from django.contrib.admin.views.main import PAGE_VAR
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db.models import Exists, Field, OuterRef, QuerySet
@@ -13,21 +16,76 @@ from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
 from billing.core.models import MonthField
-from portal.staff import search
+from portal.staff import audit, search
 from portal.staff.fields import MonthFormField
+
+COUNTED_AHEAD = 1000
 
 
 class CountingPaginator(Paginator[Any]):
+    """Counts only so far beyond the page in view, so that a long list costs no more than a short one."""
+
     # Unfold's template puts a model's name after the count, where Ukrainian needs another case.
     template_name = "staff/pagination.html"
+    cap = COUNTED_AHEAD
+
+    @cached_property
+    def count(self) -> int:  # type: ignore[override]
+        rows: Any = self.object_list
+        return rows.order_by().values("pk")[: self.cap + 1].count()
+
+    @property
+    def is_capped(self) -> bool:
+        return self.count > self.cap
 
 
 class StaffAdmin(ModelAdmin):
     paginator: Any = CountingPaginator
+    show_full_result_count = False
+    show_facets = ShowFacets.NEVER
     list_per_page = 50
     list_fullwidth = True
     empty_value_display = "—"
     warn_unsaved_form = True
+
+    def get_paginator(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        paginator: Any = super().get_paginator(request, *args, **kwargs)
+        page = request.GET.get(PAGE_VAR, "")
+        passed = (int(page) - 1) * self.list_per_page if page.isdecimal() and len(page) < 9 else 0
+        paginator.cap = COUNTED_AHEAD + max(passed, 0)
+        return paginator
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        changelist = super().get_changelist_instance(request)
+        # Where the two differ, Unfold's heading gives the count as exact.
+        changelist.full_result_count = changelist.result_count
+        return changelist
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        actions = super().get_actions(request)
+        actions.pop("delete_selected", None)
+        return actions
+
+    def response_action(self, request: HttpRequest, queryset: QuerySet[Any]) -> Any:
+        response = super().response_action(request, queryset)
+        if response is not None:
+            title = self.get_actions(request)[request.POST["action"]][2]
+            # The rows that it changed may have left `queryset`.
+            rows = self.model._default_manager.filter(
+                pk__in=request.POST.getlist(helpers.ACTION_CHECKBOX_NAME)
+            )
+            audit.record(request, audit.Kind.ACTION, title, about=rows, lines=[request.get_full_path()])
+        return response
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        if not change or form.has_changed() or any(formset.has_changed() for formset in formsets):
+            kind, row = audit.Kind.CHANGED if change else audit.Kind.ADDED, form.instance
+            audit.record(request, kind, audit.name_of(row), about=[row], lines=audit.changed(form, formsets))
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        audit.record(request, audit.Kind.DELETED, audit.name_of(obj), about=[obj])
+        super().delete_model(request, obj)
 
     def get_search_fields(self, request: HttpRequest) -> list[str]:
         return [f"{field}__{search.LOOKUP}" for field in super().get_search_fields(request)]

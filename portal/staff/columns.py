@@ -49,6 +49,11 @@ def consumer() -> Column:
     return column
 
 
+def consumer_page(contract: Any) -> str:
+    """The address of the page with everything about a contract and its consumer."""
+    return reverse("admin:consumer", args=[contract.consumer_id], query={"account": contract.account})
+
+
 def rate_unit(kind: RateKind) -> StrOrPromise:
     return "%" if kind.is_percent else _("UAH/MWh")
 

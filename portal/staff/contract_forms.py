@@ -7,11 +7,28 @@ from django import forms
 from django.utils.translation import gettext as _
 from unfold.forms import PaginationInlineFormSet
 
-from billing.contracts.models import Contract, NonHouseholdUse, Site
+from billing.contracts.models import Contract, Membership, NonHouseholdUse, Site
 from billing.contracts.operations import check_overlaps
+from billing.contracts.team import COLLEAGUE_ROLES
 from billing.core import formats
+from billing.lifecycle.models import Request
 from offers.terms import ConsumerKind
+from portal.staff import contract_edits
 from portal.staff.fields import refusal_as_error
+
+_PLACE = {"eic", "starts_on", "ends_on", "zones"}
+
+
+class ContractForm(forms.ModelForm[Contract]):
+    def clean(self) -> None:
+        super().clean()
+        if not contract_edits.is_in_use(contract := self.instance):
+            return
+        if "email" in self.changed_data and self.cleaned_data.get("email") == "":
+            self.add_error("email", _("With no address, nobody would own the contract in the cabinet."))
+        for asked in contract.requests.filter(kind=Request.Kind.REQUISITES, state=Request.State.OPEN):
+            for name in set(asked.requisites) & set(self.changed_data):
+                self.add_error(name, _("The consumer has asked to change this. Answer that request first."))
 
 
 class ContractRows(PaginationInlineFormSet):
@@ -48,6 +65,26 @@ class SiteFormSet(ContractRows):
                 raise forms.ValidationError(_("The site %s is listed twice.") % eic)
         with refusal_as_error():
             check_overlaps(sites)
+        if contract.pk and (moved := [row for row in rows if _PLACE & set(row.changed_data)]):
+            self._check_billed_days(moved)
+            if not any(self.errors) and contract.ends_on not in {site.ends_on for site in sites}:
+                message = _("A contract’s last site ends with the contract. Record the leaving instead.")
+                raise forms.ValidationError(message)
+
+    def _check_billed_days(self, rows: list[forms.ModelForm]) -> None:
+        through = contract_edits.billed_through(self.instance)
+        if through == date.min:
+            return
+        message = _("Supply is billed through %s, and this would change those bills.") % formats.day(through)
+        for row in rows:
+            site, start = row.instance, row.initial.get("starts_on") or date.max
+            refused = set()
+            if min(start, site.starts_on) <= through:
+                refused = {"starts_on", "eic", "zones"} if site.pk else {"starts_on"}
+            if site.pk and min(row.initial["ends_on"] or date.max, site.ends_on or date.max) < through:
+                refused.add("ends_on")
+            for name in refused & set(row.changed_data):
+                row.add_error(name, message)
 
 
 class SiteForm(forms.ModelForm[Site]):
@@ -67,6 +104,27 @@ class OfferFormSet(ContractRows):
         if not any(row.instance.starts_on <= self.instance.starts_on for row in rows):
             message = _("A contract needs an offer from its first day, %s.")
             raise forms.ValidationError(message % formats.day(self.instance.starts_on))
+
+
+class MembershipFormSet(ContractRows):
+    """Staff do for an owner what the owner could: they add, change and remove colleagues."""
+
+    def check(self, rows: list[forms.ModelForm]) -> None:
+        for row in self.forms:
+            member = row.instance
+            if not row.has_changed():
+                continue
+            # An owner who is tied to no address could be removed in no other way.
+            if row.initial.get("role") == Membership.Role.OWNER and (member.linked_email or row in rows):
+                raise forms.ValidationError(_("An owner’s access follows the contract’s e-mail address."))
+            if row not in rows:
+                continue
+            if member.role not in COLLEAGUE_ROLES:
+                row.add_error("role", _("A colleague can be a viewer, an accountant or a signer."))
+            elif member.user.is_staff:
+                row.add_error("user", _("A member of staff gets access only by the owner’s invitation."))
+            elif not member.pk:
+                member.linked_email = self.instance.email.lower()
 
 
 class NonHouseholdUseForm(forms.ModelForm[NonHouseholdUse]):

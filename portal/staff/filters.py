@@ -4,22 +4,27 @@ from django.contrib import admin
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from billing.core import formats
+from billing.market.models import PriceMonth
+from billing.settlements.models import Close
 from offers.hours import Month
 
 
 class MonthFilter(admin.SimpleListFilter):
-    """`?month=2026-03`. Offers the months that have rows, the latest first."""
+    """`?month=2026-03`. Offers the months that are closed, priced or near, and reads no list's rows."""
 
     title = _("month")
     parameter_name = "month"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        months = model_admin.model.objects.order_by("-month").values_list("month", flat=True).distinct()
-        return [(str(month), capfirst(formats.month_name(month))) for month in months if month]
+        now = Month.of(timezone.localdate())
+        known = Close.objects.values_list("month").union(PriceMonth.objects.values_list("month"))
+        months = sorted({now + -1, now, now + 1, *(month for (month,) in known)}, reverse=True)
+        return [(str(month), capfirst(formats.month_name(month))) for month in months]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         if not (text := self.value()):

@@ -6,7 +6,7 @@ from django import forms
 from django.contrib import admin
 from django.contrib.auth.models import Permission
 from django.contrib.contenttypes.models import ContentType
-from django.db.models import ManyToManyField
+from django.db.models import ManyToManyField, QuerySet
 from django.http import HttpRequest
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -21,7 +21,14 @@ _OPERATIONS = {
     "add_fine": _("late charges, fines and warnings"),
     "change_message": _("sending again"),
     "change_request": _("answering"),
+    "change_group": _("changing, and giving rights to staff"),
 }
+
+
+def offered() -> QuerySet[Permission]:
+    """Those that mean something in the admin."""
+    types = ContentType.objects.get_for_models(*admin.site._registry, Membership, Fine).values()
+    return Permission.objects.filter(content_type__in=types).select_related("content_type")
 
 
 class PermissionsField(forms.ModelMultipleChoiceField[Permission]):
@@ -42,6 +49,4 @@ class ChoosesRights:
         options: dict[str, Any] = {"widget": UnfoldAdminCheckboxSelectMultipleWidget, "help_text": ""}
         if db_field.related_model is not Permission:
             return db_field.formfield(**options)
-        types = ContentType.objects.get_for_models(*admin.site._registry, Membership, Fine).values()
-        permissions = Permission.objects.filter(content_type__in=types).select_related("content_type")
-        return db_field.formfield(form_class=PermissionsField, queryset=permissions, **options)
+        return db_field.formfield(form_class=PermissionsField, queryset=offered(), **options)

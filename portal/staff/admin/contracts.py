@@ -1,23 +1,34 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db import transaction
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import StackedInline, TabularInline
 from unfold.views import ChangeList
 
+from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract, ContractOffer, Membership, NonHouseholdUse, Site
 from billing.core import codes, formats
 from billing.documents.models import Document
 from billing.ledger import queries as ledger
 from billing.ledger.models import Posting
+from billing.lifecycle import requisites
 from billing.metering.models import HourlySeries, MonthlyVolume
 from billing.settlements.models import Hold, Settlement
-from portal.staff import columns
+from portal.staff import columns, contract_edits
 from portal.staff.base import HistoryAdmin, NoDeleting, ReadOnlyAdmin
-from portal.staff.contract_forms import NonHouseholdUseForm, OfferFormSet, SiteForm, SiteFormSet
+from portal.staff.contract_forms import (
+    ContractForm,
+    MembershipFormSet,
+    NonHouseholdUseForm,
+    OfferFormSet,
+    SiteForm,
+    SiteFormSet,
+)
 from portal.staff.fields import CleansCodes
 from portal.staff.filters import MonthFilter
 
@@ -50,9 +61,15 @@ class OfferInline(PartOfContract, TabularInline):
     hide_title = True
     tab = True
 
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_add_permission(request, obj) and not (obj and contract_edits.is_in_use(obj))
+
+    has_change_permission = has_delete_permission = has_add_permission
+
 
 class MembershipInline(TabularInline):
     model = Membership
+    formset = MembershipFormSet
     fields = ("user", "role")
     autocomplete_fields = ("user",)
     extra = 0
@@ -72,6 +89,7 @@ class ContractList(ChangeList):
 
 @admin.register(Contract)
 class ContractAdmin(NoDeleting, CleansCodes, HistoryAdmin):
+    form = ContractForm
     code_fields = {
         "account": codes.compact,
         "email": codes.email,
@@ -83,6 +101,7 @@ class ContractAdmin(NoDeleting, CleansCodes, HistoryAdmin):
     list_filter = ("consumer__kind", "offers__offer")
     search_fields = ("account", "consumer__name", "consumer__tax_id", "email", "phone", "sites__eic")
     ordering = ("account",)
+    sortable_by = ("account",)
     autocomplete_fields = ("consumer",)
     inlines = (SiteInline, OfferInline, MembershipInline)
 
@@ -97,11 +116,34 @@ class ContractAdmin(NoDeleting, CleansCodes, HistoryAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         details = ("consumer", "starts_on", "ends_on", "set_off", "email", "phone", "payout_iban")
-        return (*(self.get_readonly_fields(request, obj) or ("account",)), *details)
+        return ("account", "balance", "records", *details) if obj else ("account", *details)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        if obj is None:
+            return ()
         # Issued documents and payments name the account number.
-        return ("account", "balance", "records") if obj else ()
+        fixed: tuple[str, ...] = ("account", "balance", "records")
+        if contract_edits.is_in_use(obj):
+            fixed += ("consumer", "starts_on", "ends_on")
+            if not request.user.has_perm("lifecycle.change_request"):
+                fixed += (*requisites.GUARDED, "set_off")
+        return fixed
+
+    def changeform_view(
+        self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if request.method != "POST" or not (object_id or "").isdecimal():
+            return super().changeform_view(request, object_id, *args, **kwargs)
+        # A close must not bill the contract between the form's checks and its saving.
+        with transaction.atomic():
+            lock_contracts(Contract.objects.filter(pk=object_id).values_list("pk", flat=True))
+            return super().changeform_view(request, object_id, *args, **kwargs)
+
+    def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
+        if not contract_edits.is_in_use(obj):
+            super().save_model(request, obj, form, change)
+        elif values := {name: form.cleaned_data[name] for name in form.changed_data}:
+            contract_edits.change_details(obj.pk, values=values, on=timezone.localdate(), author=request.user)
 
     @admin.display(description=_("offer"))
     def offer(self, contract: Contract) -> str | None:
@@ -122,7 +164,9 @@ class ContractAdmin(NoDeleting, CleansCodes, HistoryAdmin):
 
     @admin.display(description=_("see also"))
     def records(self, contract: Contract) -> str:
-        return columns.list_links([Settlement, Document, Posting, Hold], contract__id__exact=contract.pk)
+        page = columns.links([(columns.consumer_page(contract), _("The consumer’s page"))])
+        lists = columns.list_links([Settlement, Document, Posting, Hold], contract__id__exact=contract.pk)
+        return format_html("{} · {}", page, lists)
 
 
 @admin.register(Site)
@@ -133,6 +177,7 @@ class SiteAdmin(ReadOnlyAdmin):
     list_select_related = ("contract__consumer",)
     list_filter = ("group", "voltage_class", "zones")
     search_fields = ("eic", "address", "contract__account", "contract__consumer__name")
+    sortable_by = ("eic",)
     readonly_fields = ("records",)
 
     consumer = columns.consumer()

@@ -22,10 +22,12 @@ from portal.staff import columns
 from portal.staff.base import ReadOnlyAdmin
 from portal.staff.filters import MonthFilter
 
+_WITH_ANNEX = (Document.Kind.ACT, Document.Kind.CORRECTING_ACT)
+
 
 def download_links(document: Document) -> str:
     targets = [(reverse("admin:document_pdf", args=[document.pk]), "PDF")]
-    if document.is_act:
+    if document.kind in _WITH_ANNEX:
         targets.append((reverse("admin:document_annex", args=[document.pk]), str(_("Annex"))))
     return columns.links(targets)
 
@@ -39,7 +41,7 @@ class AnswerFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         if self.value() == "none":
-            return queryset.filter(kind__in=Document.ACTS, answer=None)
+            return queryset.filter(kind__in=(*Document.ACTS, Document.Kind.RECONCILIATION), answer=None)
         return queryset.filter(answer__outcome=self.value()) if self.value() else queryset
 
 
@@ -62,6 +64,7 @@ class DocumentAdmin(ReadOnlyAdmin):
     change_form_after_template = "staff/document_evidence.html"
     search_fields = ("number", "contract__account", "contract__consumer__name")
     ordering = ("-pk",)
+    sortable_by = ("number", "month_name")
     fields = (
         *("number", "kind", "downloads", "contract", "consumer", "month_name"),
         *("issued", "due", "total_uah", "corrects", "records"),
@@ -98,7 +101,7 @@ class DocumentAdmin(ReadOnlyAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         document = get_object_or_404(Document, pk=pk)
-        if part == DocumentFile.Part.ANNEX and not document.is_act:
+        if part == DocumentFile.Part.ANNEX and document.kind not in _WITH_ANNEX:
             raise Http404
         try:
             pdf = files.pdf(document) if part == DocumentFile.Part.MAIN else annex.pdf(document.settlement)

@@ -15,6 +15,7 @@ class PostingAdmin(ReadOnlyAdmin):
     list_filter = (MonthFilter, "kind", "debit", "credit")
     search_fields = ("contract__account", "contract__consumer__name", "document__number")
     ordering = ("-pk",)
+    sortable_by = ()
     fields = (*list_display, "month_name", "created_at")
 
     posted = columns.day("posted_on", _("date"))

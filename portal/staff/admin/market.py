@@ -1,13 +1,20 @@
+from datetime import date
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.core import formats
+from billing.documents.models import Document
 from billing.market import queries
 from billing.market.models import CalendarException, Emergency, PriceMonth, Rate
+from billing.market.operations import store_emergencies
+from billing.settlements.models import Settlement
+from offers.hours import Month
 from offers.pricing import RateKind
 from portal.staff import columns
 from portal.staff.base import StaffAdmin, VersionedAdmin
@@ -70,10 +77,40 @@ class EmergencyAdmin(StaffAdmin):
     list_display = ("announced_on", "ended_on")
     ordering = ("-announced_on",)
 
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("announced_on",) if obj else ()
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        store_emergencies([(obj.announced_on, obj.ended_on)])  # type: ignore[list-item]
+        obj.pk = Emergency.objects.get(announced_on=obj.announced_on).pk
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        is_billed = obj and Settlement.objects.filter(month__gte=Month.of(obj.announced_on)).exists()
+        return not is_billed and super().has_delete_permission(request, obj)
+
+
+def _is_counted(day: date) -> bool:
+    """Whether the day has passed, and some document's term may have been counted over it."""
+    return day < timezone.localdate() and Document.objects.filter(issued_on__lte=day).exists()
+
+
+class CalendarExceptionForm(forms.ModelForm[CalendarException]):
+    def clean_day(self) -> date:
+        if _is_counted(day := self.cleaned_data["day"]):
+            raise forms.ValidationError(_("This day has passed, and deadlines have been counted over it."))
+        return day
+
 
 @admin.register(CalendarException)
 class CalendarExceptionAdmin(StaffAdmin):
+    form = CalendarExceptionForm
     list_display = ("day", "is_working", "note")
     list_filter = ("is_working",)
     search_fields = ("note",)
     ordering = ("-day",)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and _is_counted(obj.day)) and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and _is_counted(obj.day)) and super().has_delete_permission(request, obj)

@@ -18,7 +18,8 @@ _ORIGIN = ("version", "state_in_words", "source", "author", "created_at")
 class VolumeAdmin(VersionedAdmin):
     list_filter = (MonthFilter, "kind", StandingFilter)
     search_fields = ("eic", "source")
-    ordering = ("-month", "eic", "kind", "-version")
+    ordering = ("-pk",)
+    sortable_by = ("eic",)
 
     month_name = columns.month()
 

@@ -3,7 +3,6 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -12,11 +11,10 @@ from billing.ledger.models import Posting
 from billing.settlements import queries
 from billing.settlements.models import Hold, Release, Settlement
 from offers.pricing import HoldReason, LineKind
-from portal.staff import columns
+from portal.staff import columns, cures
 from portal.staff.admin.documents import download_links
 from portal.staff.base import ReadOnlyAdmin, VersionedAdmin
 from portal.staff.filters import MonthFilter, StandingFilter
-from portal.staff.pages.release import ReleasePage
 from portal.staff.term_labels import KEYS, ZONES
 
 _LINES = {
@@ -39,6 +37,7 @@ _SIGNS = {
 _RELEASED_FROM = {
     HoldReason.FORECAST: _("No export forecast"),
     HoldReason.NEGATIVE_EXPORT: _("Negative value of export"),
+    HoldReason.UNUSUAL: _("Import far above the site’s history"),
 }
 
 
@@ -46,7 +45,7 @@ class ContractMonthAdmin(ReadOnlyAdmin):
     list_select_related: tuple[str, ...] = ("contract__consumer",)
     list_filter: tuple[Any, ...] = (MonthFilter,)
     search_fields = ("contract__account", "contract__consumer__name")
-    ordering = ("-month", "contract__account", "-pk")
+    ordering = ("-pk",)
 
     consumer = columns.consumer()
     month_name = columns.month()
@@ -58,6 +57,7 @@ class SettlementAdmin(ContractMonthAdmin, VersionedAdmin):
     deferred = ("basis_json",)
     list_display = ("contract", "consumer", "month_name", "import_kwh", "export_kwh", "balance_uah", "state")
     list_filter = (MonthFilter, StandingFilter)
+    sortable_by = ("month_name",)
     fields = (
         *("contract", "consumer", "month_name", "revision", "state_in_words"),
         *("issued", "due", "act", "downloads", "records"),
@@ -103,12 +103,13 @@ class HoldAdmin(ContractMonthAdmin):
 
     @admin.display(description=_("what to do"))
     def next_step(self, hold: Hold) -> object:
+        links = dict.fromkeys(cures.cure(cause, hold.month, hold.contract_id) for cause in hold.causes)
         if not hold.is_releasable:
-            return _("Add what is missing, then close the month again")
+            return columns.links(list(links))
         released = {each.hold_reason for each in hold.contract.releases.all() if each.month == hold.month}
         if released >= {cause.reason for cause in hold.causes}:
             return _("Released: close the month again")
-        return columns.links([(reverse(f"admin:{ReleasePage.url_name}", args=[hold.pk]), ReleasePage.button)])
+        return columns.links([*links, cures.release(hold)])
 
 
 @admin.register(Release)

@@ -1,17 +1,24 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import URLPattern, path
+from django.utils.text import format_lazy
 from django.views.generic import FormView
 from django_stubs_ext import StrOrPromise
 
 from billing.core.errors import RefusedError
+from portal.staff import audit
 
 
 class Page(FormView[Any]):
-    """A form in the admin's frame. If `act` is refused, the form comes back with the cause."""
+    """A form in the admin's frame. If `act` is refused, the form comes back with the cause.
+
+    Every post that is not refused goes into the audit trail. `?account=…` fills in the account's field.
+    """
 
     template_name = "staff/page.html"
     title: StrOrPromise
@@ -22,6 +29,7 @@ class Page(FormView[Any]):
     #: In the `admin` namespace.
     url_name: str
     permission: str
+    _form: forms.BaseForm | None = None
 
     @classmethod
     def url(cls) -> URLPattern:
@@ -34,10 +42,37 @@ class Page(FormView[Any]):
     def act(self, **cleaned: Any) -> HttpResponse:
         raise NotImplementedError
 
+    def audited(self) -> Model | None:
+        """The row that the page acts on, for the audit trail, unless the form or `audit` knows it."""
+        return None
+
+    def get_initial(self) -> dict[str, Any]:
+        account = self.request.GET.get("account")
+        return super().get_initial() | ({"account": account, "contract": account} if account else {})
+
+    def get_form(self, form_class: Any = None) -> Any:
+        self._form = super().get_form(form_class)
+        return self._form
+
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if not self.is_open_to(request):
             raise PermissionDenied
-        return super().dispatch(request, *args, **kwargs)
+        row = self.audited()
+        response = super().dispatch(request, *args, **kwargs)
+        shown = getattr(response, "context_data", None) or {}
+        is_refused = shown.get("refusal") or any(
+            isinstance(each, forms.BaseForm) and each.errors for each in shown.values()
+        )
+        if request.method == "POST" and response.status_code < 400 and not is_refused:
+            self._record(row)
+        return response
+
+    def _record(self, row: Model | None) -> None:
+        form = self._form if isinstance(self._form, forms.BaseForm) and self._form.is_valid() else None
+        subject = format_lazy("{}: {}", self.title, row) if row else self.title
+        about = [row, *(form.cleaned_data.values() if form else ())]
+        lines = audit.entered(self.request, form)
+        audit.record(self.request, audit.Kind.ACTION, subject, about=about, lines=lines)
 
     def form_valid(self, form: Any) -> HttpResponse:
         try:

@@ -10,6 +10,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 
 from billing.contracts.models import Contract
 from billing.core import codes
+from portal.staff import columns
 from portal.staff.pages.base import Page
 
 LISTED = 50
@@ -22,10 +23,6 @@ class FindForm(forms.Form):
         max_length=200,
         widget=UnfoldAdminTextInputWidget({"type": "search", "autofocus": True}),
     )
-
-
-def address_of(contract: Contract) -> str:
-    return f"/admin/contracts/contract/{contract.pk}/change/"
 
 
 class FindPage(Page):
@@ -44,8 +41,8 @@ class FindPage(Page):
         text = form.cleaned_data["q"] if form.is_valid() else ""
         found = list(self._matching(text)[: LISTED + 1]) if text else []
         if len(found) == 1:
-            return redirect(address_of(found[0]))
-        rows = [(contract, address_of(contract)) for contract in found[:LISTED]]
+            return redirect(columns.consumer_page(found[0]))
+        rows = [(contract, columns.consumer_page(contract)) for contract in found[:LISTED]]
         context = self.get_context_data(form=form, text=text, rows=rows, has_more=len(found) > LISTED)
         return self.render_to_response(context)
 

@@ -1,11 +1,16 @@
 from datetime import date
 
 import pytest
+from django.contrib import admin
 from django.contrib.auth.models import Group, Permission
+from django.test import RequestFactory
 from django.urls import reverse
 
-from billing.contracts.models import Consumer, Contract, NonHouseholdUse, Offer, Supplier
+from billing.contracts.models import Consumer, Contract, Membership, NonHouseholdUse, Offer, Supplier
+from billing.lifecycle.operations import change_requisites
+from billing.market.models import CalendarException, Emergency
 from portal.accounts.models import User
+from portal.staff.models import AuditEntry
 from tests import builders
 
 pytestmark = pytest.mark.usefixtures("english")
@@ -171,3 +176,98 @@ def test_a_groups_permissions_are_chosen_in_ukrainian(staff, settings):
     closing = Permission.objects.get(codename="add_settlement")
     assert save(staff, "auth_group_add", name="Розрахунки", permissions=[closing.pk]) == ""
     assert Group.objects.get().permissions.get() == closing
+
+
+def test_only_reviewed_models_have_forms_and_nothing_is_deleted_in_bulk(db):
+    request = RequestFactory().get("/")
+    request.user = User.objects.create_superuser("chief@example.com")
+    admins = {model.__name__: each for model, each in admin.site._registry.items()}
+    deletable = {name for name, each in admins.items() if each.has_delete_permission(request)}
+    editable = {name for name, each in admins.items() if each.has_change_permission(request)}
+    assert deletable == {
+        *("CalendarException", "Emergency", "Exemption", "Group", "MeterCode"),
+        *("NonHouseholdUse", "SystemOperator"),
+    }
+    assert editable - deletable == {"Consumer", "Contract", "Feed", "Offer", "Supplier", "User"}
+    assert {action for each in admins.values() for action in each.get_actions(request)} == {"retry"}
+    assert not any(each.list_editable for each in admins.values())
+
+
+def test_a_billed_contract_keeps_its_party_term_and_offer(staff):
+    builders.settled(contract := builders.contract())
+    other = builders.contract("volyn-834")
+    stored = Contract.objects.filter(pk=contract.pk).values("consumer", "ends_on", "offers__offer")
+    before = stored.get()
+    changes = {"consumer": other.consumer_id, "offers__0__offer": other.offers.get().offer_id}
+    assert edit(staff, contract, ends_on="2026-05-31", **changes) == ""
+    assert stored.get() == before
+    assert save(staff, "contracts_consumer_change", contract.consumer_id, kind="household") == ""
+    assert Consumer.objects.get(pk=contract.consumer_id).kind == "company"
+
+
+def test_a_sites_billed_days_stay_and_its_later_days_may_change(staff):
+    builders.settled(contract := builders.contract(sites=2))
+    for name, value in {"ends_on": "2026-03-30", "starts_on": "2025-02-01", "eic": builders.eic(7)}.items():
+        assert "Supply is billed through" in edit(staff, contract, **{f"sites__0__{name}": value})
+    assert edit(staff, contract, sites__0__ends_on="2026-03-31") == ""
+    assert "Record the leaving instead" in edit(staff, contract, sites__1__ends_on="2026-04-30")
+
+
+def test_a_new_account_for_payouts_is_in_the_consumers_history_and_in_the_trail(staff):
+    builders.settled(contract := builders.contract())
+    old, new = contract.payout_iban, "UA213223130000026007233566001"
+    assert "nobody would own" in edit(staff, contract, email="")
+    assert edit(staff, contract, payout_iban=new) == ""
+    assert Contract.objects.get().payout_iban == new
+    assert contract.events.get().details == {"payout_iban": [old, new]}
+    assert AuditEntry.objects.get(contract=contract).details.endswith(f"{old} → {new}")
+    change_requisites(Contract.objects.get(), values={"payout_iban": old}, on=date(2026, 5, 1), author=None)
+    assert "Answer that request first" in edit(staff, contract, payout_iban=old)
+
+
+def test_the_account_for_payouts_needs_the_right_to_approve_it(clerk):
+    builders.settled(contract := builders.contract())
+    assert edit(clerk("change_contract"), contract, payout_iban="UA213223130000026007233566001") == ""
+    assert Contract.objects.get().payout_iban == contract.payout_iban
+
+
+def test_staff_add_colleagues_who_lapse_with_the_owner_and_never_owners_or_themselves(staff):
+    def add(user, role):
+        row = {"memberships__0__user": user.pk, "memberships__0__role": role}
+        return edit(staff, contract, memberships__TOTAL_FORMS=1, **row)
+
+    contract, login = builders.contract(), User.objects.create_user("a@example.com")
+    assert "A colleague can be" in add(login, "owner")
+    assert "owner’s invitation" in add(User.objects.get(is_staff=True), "signer")
+    assert add(login, "signer") == ""
+    assert Membership.objects.get().linked_email == contract.email
+    Membership.objects.update(role="owner")
+    assert "access follows" in edit(staff, contract, memberships__0__DELETE="on")
+
+
+def test_the_calendar_and_emergencies_keep_what_bills_rest_on(staff):
+    builders.settled(builders.contract(), builders.MARCH + -12)
+    assert "This day has passed" in save(staff, "market_calendarexception_add", day="2025-05-01")
+    assert save(staff, "market_calendarexception_add", day="2099-05-01") == ""
+    assert save(staff, "market_emergency_add", announced_on="2025-03-10") == ""
+    emergency, past = Emergency.objects.get(), CalendarException.objects.create(day=date(2025, 5, 1))
+    assert save(staff, "market_emergency_change", emergency.pk, ended_on="2025-03-12") == ""
+    assert Emergency.objects.get().ended_on == date(2025, 3, 12)
+    for name, row in (("emergency", emergency), ("calendarexception", past)):
+        assert staff.post(reverse(f"admin:market_{name}_delete", args=[row.pk])).status_code == 403
+
+
+def test_a_site_entered_by_mistake_is_removed_only_if_it_was_never_billed(staff):
+    def remove(pk):
+        return staff.post(reverse("admin:remove_site", args=[pk]), {"ground": "помилка"})
+
+    builders.settled(contract := builders.contract())
+    billed, mistake = contract.sites.get(), contract.sites.get()
+    mistake.pk, mistake.eic, mistake.starts_on = None, builders.eic(7), date(2026, 5, 1)
+    mistake.save()
+    assert "is in the document" in remove(billed.pk).text
+    assert "only site" in remove(builders.contract().sites.get().pk).text
+    assert remove(mistake.pk).status_code == 302
+    assert list(contract.sites.all()) == [billed]
+    assert mistake.eic in AuditEntry.objects.get(contract=contract).subject
+    assert staff.get(reverse("admin:remove_site", args=[mistake.pk])).status_code == 404

@@ -1,5 +1,6 @@
 import re
 from datetime import date
+from unittest.mock import patch
 
 import pytest
 from django.contrib import admin
@@ -22,11 +23,13 @@ from billing.market.models import CalendarException, Emergency, PriceMonth
 from billing.metering.models import HourlySeries
 from billing.notices.operations.routing import route
 from billing.payouts.operations import make_register
+from billing.planning.models import ActualReport, VolumeChange
 from billing.settlements.models import Release, Settlement
 from offers.hours import MISSING, Month
 from portal import jobs
 from portal.accounts.models import User
 from portal.staff import menu
+from portal.staff.models import AuditEntry
 from tests import application_builders, bank_builders, builders, signing_builders
 from tests.builders import MARCH
 
@@ -71,7 +74,13 @@ def add_a_row_to_every_list(number):
     jobs.start("close", month=month, on=(month + 1).day(8), dry_run=True, author=user)
     signing_builders.trusted_authority()
     signing_builders.batch(user, {f"{contract.documents.first().number}.p7s": b"unchecked"})
-    application_builders.draft(user=application_builders.login(f"applicant{number}@example.com"))
+    figure = {"site": contract.sites.get(), "month": month, "wh": 1000, "made_at": timezone.now()}
+    ActualReport.objects.create(**figure)
+    VolumeChange.objects.create(**figure, kind="first", version=1)
+    AuditEntry.objects.create(author=user, kind="action", subject="Закрити місяць", contract=contract)
+    applicant = application_builders.login(f"applicant{number}@example.com")
+    with patch.object(application_builders.signing, "render", return_value=b"%PDF- unset"):
+        application_builders.submitted(user=applicant, site={"eic": builders.eic(90 + number)})
 
 
 def test_every_model_has_a_list_a_search_and_a_page(staff):
