@@ -19,7 +19,7 @@ def close_due(*, on: date) -> int:
     day = Supplier.objects.values_list("closing_day", flat=True).first()
     if day is None:
         return 0
-    reports = [*_retry_held(on), *(run_close(month, on=on) for month in _months_due(day, on))]
+    reports = [*_retry_held(on), *(run_close(month, on=on, review=True) for month in _months_due(day, on))]
     return sum(report.counts[Status.ISSUED] + report.counts[Status.CORRECTED] for report in reports)
 
 
@@ -28,7 +28,7 @@ def _retry_held(on: date) -> Iterator[RunReport]:
     for month in holds.order_by("month").values_list("month", flat=True).distinct():
         held = contracts_to_close(month).filter(holds__month=month)
         if accounts := list(held.values_list("account", flat=True)):
-            yield run_close(month, on=on, accounts=accounts)
+            yield run_close(month, on=on, accounts=accounts, review=True)
 
 
 def _months_due(day: int, on: date) -> Iterator[Month]:

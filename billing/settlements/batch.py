@@ -19,7 +19,7 @@ from billing.ledger import debts, quality, warnings
 from billing.ledger import queries as ledger
 from billing.market import queries as markets
 from billing.market.queries import MarketPins
-from billing.settlements import gathering, issuing, queries, reasons
+from billing.settlements import gathering, issuing, queries, reasons, review
 from billing.settlements.basis import Basis
 from billing.settlements.dates import DueDates
 from billing.settlements.models import Hold, MarketVersion, Settlement
@@ -37,6 +37,8 @@ class Batch:
     dry_run: bool = False
     #: Correct issued months to the contracts' present particulars too.
     reread_contracts: bool = False
+    #: Hold a month in which a site's import is over so many times its highest.
+    review_multiple: int | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class _Due:
     basis: Basis
     statement: Statement
     previous: Settlement | None
+    before: Statement | None
     declared_wh: int
 
 
@@ -56,10 +59,12 @@ def settle(batch: Batch) -> list[Outcome]:
             # A second close of these contracts waits here, and then reads what the first one issued.
             lock_contracts(batch.contract_ids)
         rows = Contract.objects.filter(pk__in=batch.contract_ids).order_by("pk")
-        lists = Prefetch("sites", to_attr="site_list"), Prefetch("offers", to_attr="offer_list")
+        lists = [Prefetch(f"{name}s", to_attr=f"{name}_list") for name in ("site", "offer")]
         contracts = list(rows.select_related("consumer").prefetch_related(*lists))
         book, pins = OfferBook(), markets.pins(batch.month)
         outcomes, due = _reckon(batch, contracts, book, pins)
+        if batch.review_multiple:
+            outcomes, due = _hold_unusual(batch.month, batch.review_multiple, outcomes, due)
         if not batch.dry_run:
             _issue(batch, due, book, pins)
             _record_holds(batch, outcomes)
@@ -94,7 +99,7 @@ def _reckon(
 
         if not (before and before.bills_the_same(statement)):
             declared_wh = sum(site.declared_wh or 0 for site in month.sites)
-            due.append(_Due(contract, basis, statement, previous, declared_wh))
+            due.append(_Due(contract, basis, statement, previous, before, declared_wh))
             outcome = outcome._replace(
                 status=Status.CORRECTED if previous else Status.ISSUED,
                 supplied=sum(part.total for part in statement.supplied)
@@ -103,6 +108,20 @@ def _reckon(
             )
         outcomes.append(outcome)
     return outcomes, due
+
+
+def _hold_unusual(
+    month: Month, multiple: int, outcomes: Sequence[Outcome], due: Sequence[_Due]
+) -> tuple[list[Outcome], list[_Due]]:
+    drafts = {each.contract.pk: review.Draft(each.basis, each.statement, each.before) for each in due}
+    causes = review.unusual(drafts, month, multiple=multiple)
+    reviewed = [
+        Outcome(each.contract_id, each.account, Status.HELD, causes=causes[each.contract_id])
+        if each.contract_id in causes
+        else each
+        for each in outcomes
+    ]
+    return reviewed, [each for each in due if each.contract.pk not in causes]
 
 
 def _issue(batch: Batch, due: Sequence[_Due], book: OfferBook, pins: MarketPins) -> None:

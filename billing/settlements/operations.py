@@ -43,6 +43,7 @@ def close_month(
     dry_run: bool = False,
     accounts: Collection[str] | None = None,
     reread_contracts: bool = False,
+    review: bool = False,
     progress: Progress = silent,
     run: Runner = one_by_one,
 ) -> RunReport:
@@ -50,13 +51,14 @@ def close_month(
 
     Run again, it finishes what was held, corrects what changed and repeats nothing. An issued month keeps
     the undated particulars that it was billed on, such as VAT status or power, unless `reread_contracts`.
+    With `review`, a bill far above its site's history is held until staff release it.
     """
     if on <= month.last_day:
         raise MonthNotOverError(
             _("The month is not over on %(on)s. It can be closed from %(first)s.")
             % {"on": formats.day(on), "first": formats.day((month + 1).first_day)}
         )
-    contracts.supplier()
+    supplier = contracts.supplier()
     record = Close(month=month, closed_on=on, started_at=timezone.now(), market_digest=market_digest(month))
     ids = queries.chosen_ids(queries.contracts_to_close(month), accounts)
     batches = [
@@ -66,6 +68,7 @@ def close_month(
             contract_ids=ids[start : start + BATCH_SIZE],
             dry_run=dry_run,
             reread_contracts=reread_contracts,
+            review_multiple=supplier.review_multiple if review else None,
         )
         for start in range(0, len(ids), BATCH_SIZE)
     ]

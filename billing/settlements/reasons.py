@@ -26,7 +26,8 @@ def describe(causes: Iterable[Cause]) -> str:
 
 def _facts(cause: Cause) -> dict[str, object]:
     rate = f"{RATE_KINDS[RateKind(cause.rate)]} ({cause.rate})" if cause.rate else ""
-    return {**cause._asdict(), "day": cause.day and formats.day(cause.day), "rate": rate}
+    volumes = {"kwh": formats.kwh(cause.wh), "highest": formats.kwh(cause.highest_wh)}
+    return {**cause._asdict(), **volumes, "day": cause.day and formats.day(cause.day), "rate": rate}
 
 
 def _sentence(cause: Cause) -> str:
@@ -51,3 +52,5 @@ def _sentence(cause: Cause) -> str:
             return _("%(eic)s has export and no export forecast")
         case HoldReason.NEGATIVE_EXPORT:
             return _("the month’s export has a negative value")
+        case HoldReason.UNUSUAL:
+            return _("%(eic)s took %(kwh)s kWh, and never before more than %(highest)s kWh in as many days")

@@ -132,11 +132,13 @@ class HoldReason(StrEnum):
     DECLARED = "declared"
     FORECAST = "forecast"
     NEGATIVE_EXPORT = "negative_export"
+    #: Far above the site's own history. The calculator knows no history, and never gives this one.
+    UNUSUAL = "unusual"
 
     @property
     def is_releasable(self) -> bool:
         """The month can be calculated in spite of it, so staff may issue it as it is."""
-        return self in (HoldReason.FORECAST, HoldReason.NEGATIVE_EXPORT)
+        return self in (HoldReason.FORECAST, HoldReason.NEGATIVE_EXPORT, HoldReason.UNUSUAL)
 
 
 class Cause(NamedTuple):
@@ -150,6 +152,9 @@ class Cause(NamedTuple):
     rate: str = ""
     dso: str = ""
     voltage_class: int = 0
+    #: The import, and the most that the site has taken before in as many days.
+    wh: int = 0
+    highest_wh: int = 0
 
 
 class Held(NamedTuple):

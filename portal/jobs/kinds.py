@@ -56,6 +56,7 @@ class Close(Work):
     dry_run: bool = False
     accounts: list[str] | None = None
     reread_contracts: bool = False
+    review: bool = False
 
     def run(self, job: Job, progress: Progress) -> Ending:
         report = run_close(**dict(self), progress=progress)

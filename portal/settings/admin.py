@@ -28,6 +28,7 @@ UNFOLD = {
             "950": "#132447",
         },
     },
+    "DASHBOARD_CALLBACK": "portal.staff.home.context",
     "SIDEBAR": {"navigation": "portal.staff.menu.sections"},
 }
 

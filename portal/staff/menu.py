@@ -15,12 +15,14 @@ from portal.staff.pages.base import Page
 from portal.staff.pages.close import CloseMonthPage
 from portal.staff.pages.corrections import CorrectionsPage
 from portal.staff.pages.debts import ChargesPage
+from portal.staff.pages.offer_editor import OfferEditorPage
 from portal.staff.pages.payouts import DuePayoutsPage
 from portal.staff.pages.portfolio import PortfolioPage
 from portal.staff.pages.reconciliation import ReconciliationPage
 from portal.staff.pages.reports import ReportsPage
 from portal.staff.pages.signatures import SupplierSigningPage
 from portal.staff.pages.submissions import SubmissionsPage
+from portal.staff.pages.takings import TakingsPage
 from portal.staff.pages.todo import TodoPage
 from portal.staff.pages.two_factor import TwoFactorResetPage
 from portal.staff.pages.upload import UploadPage
@@ -31,76 +33,88 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         _("The month’s work"),
         [
             (TodoPage, "checklist"),
-            (UploadPage, "upload_file"),
-            ("imports.ImportRecord", "folder_open"),
             (CloseMonthPage, "event_available"),
-            (CorrectionsPage, "difference"),
-            (SupplierSigningPage, "draw"),
+            (UploadPage, "upload_file"),
             ("settlements.Hold", "pause_circle"),
-            ("settlements.Release", "play_circle"),
-            ("jobs.Job", "manufacturing"),
-        ],
-    ),
-    (
-        _("From consumers"),
-        [
-            ("applications.Application", "assignment"),
-            ("signing.Upload", "verified"),
-            ("lifecycle.Request", "forum"),
-            ("lifecycle.Event", "timeline"),
-            ("notices.Message", "mail"),
-        ],
-    ),
-    (
-        _("Declared volumes and forecasts"),
-        [
-            (PortfolioPage, "stacked_line_chart"),
-            (SubmissionsPage, "pending_actions"),
+            (CorrectionsPage, "difference"),
             (IssueAdvancesPage, "request_quote"),
-            ("planning.VolumeChange", "edit_note"),
-            ("planning.ActualReport", "fact_check"),
+            (SupplierSigningPage, "draw"),
+        ],
+    ),
+    (
+        _("Consumers"),
+        [
+            ("contracts.Consumer", "groups"),
+            ("contracts.Contract", "contract"),
+            ("contracts.Site", "location_on"),
+            ("applications.Application", "assignment"),
+            ("lifecycle.Request", "forum"),
+            ("signing.Upload", "verified"),
+            ("notices.Message", "mail"),
+            ("lifecycle.Event", "timeline"),
         ],
     ),
     (
         _("Documents and money"),
         [
-            ("settlements.Settlement", "calculate"),
             ("documents.Document", "description"),
+            ("settlements.Settlement", "calculate"),
             ("bank.StatementRow", "receipt_long"),
-            ("ledger.Posting", "account_balance"),
             (DuePayoutsPage, "outbox"),
             ("payouts.Register", "list_alt"),
             ("payouts.Payout", "send_money"),
-            (ReportsPage, "table_view"),
-            (ReconciliationPage, "balance"),
+            ("ledger.Posting", "account_balance"),
+        ],
+    ),
+    (
+        _("Debts and compensation"),
+        [
             (ChargesPage, "gavel"),
+            (ReconciliationPage, "balance"),
             ("ledger.Exemption", "shield"),
             ("ledger.QualityCompensation", "redeem"),
         ],
     ),
     (
-        _("Consumers and metering"),
+        _("Readings and forecasts"),
         [
-            ("contracts.Contract", "contract"),
-            ("contracts.Consumer", "groups"),
-            ("contracts.Site", "location_on"),
             ("metering.HourlySeries", "electric_meter"),
-            ("imports.MeterCode", "pin"),
             ("metering.MonthlyVolume", "bar_chart"),
+            (SubmissionsPage, "pending_actions"),
+            ("planning.VolumeChange", "edit_note"),
+            ("planning.ActualReport", "fact_check"),
             ("contracts.NonHouseholdUse", "storefront"),
+            ("imports.MeterCode", "pin"),
         ],
     ),
     (
         _("Prices and terms"),
         [
-            ("market.PriceMonth", "show_chart"),
-            ("market.Rate", "percent"),
-            ("feeds.Feed", "cloud_download"),
-            ("feeds.Fetch", "sync"),
             ("contracts.Offer", "sell"),
             ("contracts.OfferVersion", "history_edu"),
+            (OfferEditorPage, "edit_document"),
+            ("market.PriceMonth", "show_chart"),
+            ("market.Rate", "percent"),
             ("market.Emergency", "warning"),
             ("market.CalendarException", "calendar_month"),
+        ],
+    ),
+    (
+        _("Reports"),
+        [
+            (TakingsPage, "monitoring"),
+            (ReportsPage, "table_view"),
+            (PortfolioPage, "stacked_line_chart"),
+        ],
+    ),
+    (
+        _("Logs"),
+        [
+            ("imports.ImportRecord", "folder_open"),
+            ("jobs.Job", "manufacturing"),
+            ("feeds.Fetch", "sync"),
+            ("settlements.Release", "play_circle"),
+            ("staff.AuditEntry", "history"),
         ],
     ),
     (
@@ -108,6 +122,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
         [
             ("contracts.Supplier", "apartment"),
             ("contracts.SystemOperator", "cable"),
+            ("feeds.Feed", "cloud_download"),
             ("signing.Certificate", "verified_user"),
             ("accounts.User", "person"),
             (TwoFactorResetPage, "key_off"),

@@ -27,9 +27,9 @@ class Supplier(models.Model):
         help_text=_("Printed on invoices as written here, in Ukrainian."),
     )
     requires_qualified_signature = models.BooleanField(
-        _("applications need a qualified signature"),
+        _("applications and documents need a qualified signature"),
         default=False,
-        help_text=_("Otherwise a one-time code sent by e-mail signs them."),
+        help_text=_("Otherwise an e-mailed code signs an application, and a click signs a document."),
     )
     closing_day = models.PositiveSmallIntegerField(
         _("close each month automatically from day"),
@@ -37,6 +37,14 @@ class Supplier(models.Model):
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(28)],
         help_text=_("A day of the next month, 1 to 28. Held contracts are then tried daily. Empty: by hand."),
+    )
+    review_multiple = models.PositiveSmallIntegerField(
+        _("hold a bill when import is this many times the site’s highest"),
+        null=True,
+        blank=True,
+        default=3,
+        validators=[MinValueValidator(2)],
+        help_text=_("Such a bill waits until staff release it. Empty: no bill is held for its size."),
     )
     #: Every party and figure in this installation is generated.
     is_demo = models.BooleanField(default=False, editable=False)

@@ -25,6 +25,11 @@ class Command(KabinetCommand):
             action="store_true",
             help="correct issued bills to present VAT status, power, zones and other particulars",
         )
+        parser.add_argument(
+            "--review",
+            action="store_true",
+            help="hold bills far above their sites' history, as the admin does",
+        )
 
     def handle(self, *args: Any, month: Month, on: date, **options: Any) -> None:
         with self.progress(_("Closing the month")) as progress:
@@ -34,6 +39,7 @@ class Command(KabinetCommand):
                 dry_run=options["dry_run"],
                 accounts=options["account"],
                 reread_contracts=options["reread_contracts"],
+                review=options["review"],
                 progress=progress,
             )
         self.stdout.write("\n".join(reports.close(report)))

@@ -26,11 +26,22 @@ _TONES = {
 }
 
 
+class AttentionFilter(admin.SimpleListFilter):
+    title = _("Needs a look")
+    parameter_name = "attention"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("yes", _("Letters and SMS that did not go"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset & queries.needing_staff() if self.value() else queryset
+
+
 @admin.register(Message)
 class MessageAdmin(ReadOnlyAdmin):
     list_display = ("kind", "day", "account", "channel", "address", "progress")
     list_select_related = ("notice__contract",)
-    list_filter = ("status", "channel")
+    list_filter = (AttentionFilter, "status", "channel")
     search_fields = ("notice__contract__account", "address")
     ordering = ("-pk",)
     fields = ("kind", "day", "account", "channel", "address", "status", "sent_at")

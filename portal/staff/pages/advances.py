@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.settlements.advances import issue_advances
 from billing.settlements.outcomes import Status
+from portal.staff import outcomes
 from portal.staff.fields import DateInput, MonthFormField
 from portal.staff.pages.base import Page
-from portal.staff.pages.close import LISTED
 from portal.staff.pages.report import next_month
 
 
@@ -30,8 +30,11 @@ class IssueAdvancesPage(Page):
     url_name = "issue_advances"
     permission = "documents.add_document"
 
+    def get_initial(self) -> dict[str, Any]:
+        return self.request.GET.dict()
+
     def act(self, **cleaned: Any) -> HttpResponse:
         report = issue_advances(cleaned["month"], on=cleaned["on"])
         counts = {status.value: report.counts[status] for status in Status}
-        held = report.having(Status.HELD)[:LISTED]
+        held = outcomes.table(report.having(Status.HELD), report.month)
         return self.render_to_response(self.get_context_data(report=report, counts=counts, held=held))

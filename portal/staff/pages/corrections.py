@@ -5,14 +5,14 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminSelectWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldBooleanWidget
 
 from billing.core import formats
 from billing.settlements.corrections import touched_months
 from billing.settlements.outcomes import Status
 from offers.hours import Month
+from portal.staff import outcomes
 from portal.staff.pages.base import Page
-from portal.staff.pages.close import CloseMonthForm
 from portal.tasks import run_close
 
 LISTED = 500
@@ -26,7 +26,12 @@ class CorrectionsForm(forms.Form):
     month = forms.TypedChoiceField(
         label=_("Month of supply"), choices=_months, coerce=Month.parse, widget=UnfoldAdminSelectWidget
     )
-    dry_run = CloseMonthForm.base_fields["dry_run"]
+    dry_run = forms.BooleanField(
+        label=_("Dry run: calculate, and issue nothing"),
+        required=False,
+        initial=True,
+        widget=UnfoldBooleanWidget,
+    )
 
 
 class CorrectionsPage(Page):
@@ -42,14 +47,18 @@ class CorrectionsPage(Page):
     url_name = "corrections"
     permission = "settlements.add_settlement"
 
+    def get_initial(self) -> dict[str, Any]:
+        return self.request.GET.dict()
+
     def act(self, **cleaned: Any) -> HttpResponse:
-        report = run_close(cleaned["month"], on=timezone.localdate(), dry_run=cleaned["dry_run"])
+        report = run_close(cleaned["month"], on=timezone.localdate(), dry_run=cleaned["dry_run"], review=True)
         corrected = sorted(report.having(Status.CORRECTED), key=lambda each: -abs(each.balance))
         context = self.get_context_data(
             report=report,
             count=len(corrected),
-            outcomes=corrected[:LISTED],
+            corrected=outcomes.table(corrected, report.month, limit=LISTED),
             change=sum(each.balance for each in corrected),
-            others=[*report.having(Status.ISSUED), *report.having(Status.HELD)][:LISTED],
+            issued=outcomes.table(report.having(Status.ISSUED), report.month),
+            held=outcomes.table(report.having(Status.HELD), report.month),
         )
         return self.render_to_response(context)

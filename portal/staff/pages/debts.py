@@ -23,9 +23,9 @@ from billing.ledger import quality, warnings
 from billing.lifecycle.models import Event
 from billing.settlements.outcomes import Status
 from offers.units import whole
+from portal.staff import outcomes
 from portal.staff.fields import AccountField, DateInput, FigureField
 from portal.staff.pages.base import Page
-from portal.staff.pages.close import LISTED
 
 
 class GroundForm(forms.Form):
@@ -201,7 +201,7 @@ class ChargesPage(Page):
     permission = "charges.add_fine"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        waiting = fines.unconfirmed().select_related("contract__consumer")[:LISTED]
+        waiting = fines.unconfirmed().select_related("contract__consumer")[: outcomes.LISTED]
         return super().get_context_data(
             actions=list(self._actions()), fines=[(event, _valued(event)) for event in waiting], **kwargs
         )
@@ -216,4 +216,5 @@ class ChargesPage(Page):
         largest = sorted(
             report.outcomes, key=lambda each: (each.status is not Status.HELD, -abs(each.supplied))
         )
-        return self.render_to_response(self.get_context_data(report=report, outcomes=largest[:LISTED]))
+        table = outcomes.table(largest, report.month)
+        return self.render_to_response(self.get_context_data(report=report, table=table))

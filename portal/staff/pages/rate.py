@@ -39,7 +39,7 @@ class RateForm(forms.Form):
         label=_("Voltage class"),
         choices=[("", "—"), (1, "1"), (2, "2")],
         coerce=int,
-        empty_value=0,
+        empty_value=None,
         required=False,
         widget=UnfoldAdminSelectWidget,
     )
@@ -62,7 +62,7 @@ class RateForm(forms.Form):
 
 
 def _key(given: dict[str, Any]) -> RateKey:
-    return RateKey(*(given[name] for name in RateKey._fields))
+    return RateKey(given["kind"], given["dso"], given["voltage_class"] or 0, given["trade_zone"])
 
 
 class RatePage(Page):
@@ -75,6 +75,9 @@ class RatePage(Page):
     route = "add-rate/"
     url_name = "add_rate"
     permission = "market.add_rate"
+
+    def get_initial(self) -> dict[str, Any]:
+        return self.request.GET.dict()
 
     def act(self, **cleaned: Any) -> HttpResponse:
         rate = NewRate(_key(cleaned), cleaned["starts_on"], cleaned["value"], cleaned["source"])

@@ -40,7 +40,7 @@ class TodoPage(Page):
         groups = [
             {
                 "summary": group,
-                "rows": [(each, _url(each)) for each in group.obligations[:ROWS_SHOWN]],
+                "rows": [(each, url_of(each)) for each in group.obligations[:ROWS_SHOWN]],
                 "more": len(group.obligations[ROWS_SHOWN:]),
             }
             for group in supplier_summary(on=today)
@@ -49,6 +49,7 @@ class TodoPage(Page):
         return super().get_context_data(groups=groups, today=today, **kwargs)
 
 
-def _url(obligation: Obligation) -> str:
+def url_of(obligation: Obligation) -> str:
     target = targets.in_admin(obligation)
-    return reverse(target.page, args=target.args)
+    query = {"month": str(obligation.month)} if obligation.duty in (Duty.ISSUE, Duty.ADVANCE) else None
+    return reverse(target.page, args=target.args, query=query)

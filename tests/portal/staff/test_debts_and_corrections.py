@@ -33,7 +33,7 @@ def test_staff_see_which_bills_a_change_touches_before_correcting_them(contract,
 
     make.rate(RateKind.TRANSMISSION, MARCH.first_day, 800)
     preview = staff.post(reverse("admin:corrections"), {"month": "2026-03", "dry_run": "on"})
-    assert [(each.account, each.balance) for each in preview.context["outcomes"]] == [
+    assert [(row.outcome.account, row.outcome.balance) for row in preview.context["corrected"].rows] == [
         (contract.account, 8_916)
     ]
     assert not Document.objects.exclude(corrects=None).exists()

@@ -29,10 +29,9 @@ def test_a_month_is_tried_and_then_closed(clerk):
     builders.meter(builders.contract())
     without_data = builders.contract()
     browser = clerk("add_settlement")
-    assert browser.get(CLOSE).context["form"]["dry_run"].value()
 
-    tried = browser.post(CLOSE, {"month": "2026-03", "on": "2026-04-08", "dry_run": "on"})
-    assert tried.context["counts"] == {"issued": 1, "corrected": 0, "unchanged": 0, "held": 1}
+    tried = browser.post(CLOSE, {"month": "2026-03", "on": "2026-04-08", "dry_run": "on"}, follow=True)
+    assert tried.context["run"].counts == {"issued": 1, "corrected": 0, "unchanged": 0, "held": 1}
     assert without_data.sites.get().eic in tried.text
     assert not Settlement.objects.exists()
 
@@ -41,8 +40,9 @@ def test_a_month_is_tried_and_then_closed(clerk):
 
 
 def test_a_month_that_is_not_over_is_refused_on_the_page(staff):
-    response = staff.post(CLOSE, {"month": "2026-03", "on": "2026-03-31"})
-    assert "01.04.2026" in response.context["form"].non_field_errors()[0]
+    builders.installation()
+    response = staff.post(CLOSE, {"month": "2026-03", "on": "2026-03-31"}, follow=True)
+    assert "01.04.2026" in response.context["job"].failure
 
 
 def test_a_held_month_is_released_with_a_reason_and_then_issued(staff):
