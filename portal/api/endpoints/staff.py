@@ -17,7 +17,7 @@ from portal import jobs
 from portal.api.base import Endpoint, listing, operation
 from portal.api.fields import Money, MonthField, Shape, one_of, texts
 from portal.api.models import Scope
-from portal.jobs import queries
+from portal.jobs import kinds, queries
 from portal.jobs.models import Job
 from portal.staff.pages.upload import KINDS
 
@@ -59,8 +59,8 @@ class Totals(Shape):
 
 class Close(Shape):
     id = serializers.IntegerField(source="job.pk")
-    month = MonthField(source="job.arguments.month")
-    dry_run = serializers.BooleanField(source="job.arguments.dry_run")
+    month = MonthField(source="asked.month")
+    dry_run = serializers.BooleanField(source="asked.dry_run")
     state = one_of(Job.State, source="job.state")
     percent = serializers.IntegerField(source="job.percent", allow_null=True)
     failure = serializers.CharField(source="job.failure")
@@ -93,8 +93,8 @@ class Imports(StaffEndpoint):
 
     def admit(self) -> None:
         if (needed := KINDS.get(self.kwargs["kind"])) is None:
-            kinds = _("The kinds are: %s.") % ", ".join(KINDS)
-            raise serializers.ValidationError({"kind": [kinds]})
+            known = _("The kinds are: %s.") % ", ".join(KINDS)
+            raise serializers.ValidationError({"kind": [known]})
         self.require(needed)
 
     @operation("importFile", takes=Import, gives=ImportReport)
@@ -143,7 +143,7 @@ class Outcomes(CloseEndpoint):
 
 
 def _close(job: Job) -> dict[str, Any]:
-    return {"job": job, "totals": queries.result(job)}
+    return {"job": job, "asked": kinds.Close.model_validate(job.arguments), "totals": queries.result(job)}
 
 
 urlpatterns = [

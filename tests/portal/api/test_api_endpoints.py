@@ -222,7 +222,7 @@ def test_staff_import_a_file_after_its_questions_and_close_the_month():
     assert api.post("staff/closes/", {"month": "2026-04"}).json()["state"] == "failed"
     started = api.post("staff/closes/", {"month": "2026-03"})
     close = api.get(f"staff/closes/{started.json()['id']}/").json()
-    assert (started.status_code, close["state"]) == (202, "done")
+    assert (started.status_code, close["month"], close["state"]) == (202, "2026-03", "done")
     assert close["totals"] == {"counts": {"issued": 1, "held": 1}, "supplied": "6954.48", "bought": "0.00"}
     [held] = api.get(f"staff/closes/{close['id']}/outcomes/?status=held").json()["results"]
     assert held["account"] == "2"
