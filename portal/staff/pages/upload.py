@@ -85,7 +85,7 @@ class UploadPage(Page):
         return bool(_allowed_kinds(request))
 
     def get_initial(self) -> dict[str, Any]:
-        return {"kind": self.request.GET.get("kind")}
+        return self.request.GET.dict()
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
