@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from csp.constants import UNSAFE_EVAL, UNSAFE_INLINE
 from csp.decorators import csp_update
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
+from django.utils.cache import add_never_cache_headers
 
 #: Unfold's Alpine.js compiles expressions from attributes, and its templates and scripts write styles.
 ADMIN_NEEDS = {"script-src": [UNSAFE_EVAL], "style-src": [UNSAFE_INLINE]}
@@ -31,4 +33,6 @@ class PolicyMiddleware:
         else:
             response = self.strict(request)
         response["Permissions-Policy"] = PERMISSIONS
+        if settings.SESSION_COOKIE_NAME in request.COOKIES and "Cache-Control" not in response:
+            add_never_cache_headers(response)
         return response

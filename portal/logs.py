@@ -60,6 +60,7 @@ class JsonFormatter(logging.Formatter):
             "logger": record.name,
             "message": _message(record, request),
             "request_id": _request_id.get(),
+            "login": getattr(record, "login", None) or _login_id(request),
             "status": getattr(record, "status_code", None),
             "ms": getattr(record, "ms", None),
         }
@@ -70,6 +71,11 @@ class JsonFormatter(logging.Formatter):
         if record.exc_info and record.exc_info[1]:
             line["errors"] = _errors(record.exc_info[1])
         return json.dumps({k: v for k, v in line.items() if v not in (None, "")}, ensure_ascii=False)
+
+
+def _login_id(request: object) -> int | None:
+    # Not `request.user`, which may query a database whose failure is being logged.
+    return getattr(getattr(request, "_cached_user", None), "pk", None)
 
 
 def _message(record: logging.LogRecord, request: object) -> str:

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from functools import partial
 
+from celery.exceptions import SoftTimeLimitExceeded
 from django.db import transaction
 from django.utils import timezone
 
@@ -12,10 +13,18 @@ from portal.celery import BROKER_ERRORS, app
 
 logger = logging.getLogger(__name__)
 
+#: With room to make the PDF and to wait for a few silent authorities.
+SECONDS = 90
 
-@app.task(name="kabinet.verify_signature", ignore_result=True)
+
+@app.task(name="kabinet.verify_signature", soft_time_limit=SECONDS, time_limit=SECONDS + 30)
 def verify_signature(upload_id: int) -> None:
-    verdicts.verify_or_log(upload_id, at=timezone.now())
+    try:
+        verdicts.verify(upload_id, at=timezone.now())
+    except SoftTimeLimitExceeded:
+        verdicts.give_up(upload_id, at=timezone.now())
+    except Exception:
+        logger.exception("Uploaded signature %s is left for the next round of checks", upload_id)
 
 
 def queue(upload_ids: Sequence[int]) -> None:

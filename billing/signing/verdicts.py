@@ -69,6 +69,21 @@ def verify_or_log(upload_id: int, *, at: datetime) -> bool:
         return False
 
 
+@transaction.atomic
+def give_up(upload_id: int, *, at: datetime) -> None:
+    """Refuse an upload whose check ran out of time, so that it is not tried again and again."""
+    lock(f"upload {upload_id}")
+    verdict = {
+        "state": State.REFUSED,
+        "problem": Problem.UNSUPPORTED,
+        "detail": _("Checking this file took too long."),
+        "signers_json": [],
+        "verifier": settings.SIGNATURE_VERIFIER,
+        "checked_at": at,
+    }
+    Verdict.objects.get_or_create(upload_id=upload_id, defaults=verdict)
+
+
 def verify_pending(*, at: datetime) -> int:
     """Check whatever no task has, and count it. Safe to repeat."""
     waiting = queries.uploads().filter(queries.IN_STATE[State.CHECKING]).values_list("pk", flat=True)

@@ -51,6 +51,10 @@ class AccountAdapter(DefaultAccountAdapter):
             addresses.mark_verified(user)
         return super().pre_login(request, user, **kwargs)
 
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        # allauth counts by the Host header too, so each port written in it would bring new attempts.
+        return f"password:{credentials.get('email', '').lower()}"
+
     def respond_email_verification_sent(self, request: HttpRequest, user: User | None) -> HttpResponse:
         if user:
             request.session[PASSWORD_PROOF] = user.get_session_auth_hash()

@@ -5,3 +5,8 @@ from django.utils.translation import gettext_lazy as _
 class AccountsConfig(AppConfig):
     name = "portal.accounts"
     verbose_name = _("Logins")
+
+    def ready(self) -> None:
+        from portal.accounts import events
+
+        events.listen()

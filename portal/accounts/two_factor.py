@@ -1,17 +1,24 @@
-"""allauth's second factor in our words."""
+"""allauth's second factor in our words, with its secrets encrypted."""
 
+import logging
+import secrets
+from base64 import b32encode, urlsafe_b64encode
 from typing import Any
 
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.base import forms as base
 from allauth.mfa.models import Authenticator
 from allauth.mfa.totp import forms as totp
+from cryptography.fernet import Fernet, InvalidToken
 from django.contrib.admin.models import CHANGE, LogEntry
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from billing.core.errors import RefusedError
 from portal.accounts.forms import OurWords
 from portal.accounts.models import User
+
+logger = logging.getLogger(__name__)
 
 
 class ResetError(RefusedError):
@@ -40,6 +47,21 @@ class Adapter(DefaultMFAAdapter):
     def get_totp_issuer(self) -> str:
         # An authenticator takes a colon for the end of the issuer, so the host goes without its port.
         return super().get_totp_issuer().partition(":")[0]
+
+    def encrypt(self, text: str) -> str:
+        return _cipher().encrypt(text.encode()).decode()
+
+    def decrypt(self, encrypted_text: str) -> str:
+        """Under another secret key, a secret that nobody holds: every code is then wrong."""
+        try:
+            return _cipher().decrypt(encrypted_text).decode()
+        except InvalidToken:
+            logger.error("A second factor was stored under another secret key, so it cannot be checked")
+            return b32encode(secrets.token_bytes(20)).decode()
+
+
+def _cipher() -> Fernet:
+    return Fernet(urlsafe_b64encode(salted_hmac("two-factor", "secrets", algorithm="sha256").digest()))
 
 
 class CodeWords(OurWords):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from django.contrib.sessions.models import Session
 from django.db import transaction
 from django.utils import timezone
 
@@ -34,6 +35,7 @@ def tick(*, at: datetime) -> None:
             operations.record(kind, at=at, **arguments)
     operations.take_up(at=at)
     operations.forget_old(at=at)
+    Session.objects.filter(expire_date__lt=at).delete()
 
 
 def _due(at: datetime) -> Iterator[tuple[str, dict[str, Any]]]:

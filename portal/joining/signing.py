@@ -21,9 +21,11 @@ from portal import signing_steps
 from portal.accounts.addresses import verified_emails
 from portal.joining.access import applicant_only
 from portal.joining.steps import show
+from portal.limits import costly
 
 
 @applicant_only(editable=True)
+@costly
 def review(request: HttpRequest, application: Application) -> HttpResponse:
     now, today, refusal = timezone.now(), timezone.localdate(), ""
     if request.method == "POST":
@@ -53,6 +55,7 @@ def review(request: HttpRequest, application: Application) -> HttpResponse:
 
 
 @applicant_only(editable=True)
+@costly
 def qualified(request: HttpRequest, application: Application) -> HttpResponse:
     if request.method == "POST":
         return signing_steps.receive(request, partial(uploading.upload_for_application, application))

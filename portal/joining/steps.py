@@ -103,7 +103,7 @@ def site(request: HttpRequest, application: Application, site_id: int | None = N
 @applicant_only(editable=True)
 @require_POST
 def remove_site(request: HttpRequest, application: Application, site_id: int) -> HttpResponse:
-    operations.remove_site(application, site_id=site_id)
+    operations.remove_site(application, site_id=get_object_or_404(application.sites, pk=site_id).pk)
     return redirect("joining:sites", application.pk)
 
 
@@ -138,5 +138,6 @@ def attachments(request: HttpRequest, application: Application) -> HttpResponse:
 @applicant_only(editable=True)
 @require_POST
 def remove_file(request: HttpRequest, application: Application, file_id: int) -> HttpResponse:
-    operations.remove_file(application, file_id=file_id)
+    file = get_object_or_404(queries.attached(application), pk=file_id)
+    operations.remove_file(application, file_id=file.pk)
     return redirect("joining:files", application.pk)

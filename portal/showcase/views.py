@@ -11,6 +11,7 @@ from billing.contracts.on_offer import open_offers
 from billing.contracts.queries import OfferBook
 from billing.settlements.comparing import compare_hours
 from offers.hours import Month
+from portal.limits import costly
 from portal.showcase import meter_files, queries, ranking
 from portal.showcase.forms import OwnHoursForm, QuestionsForm
 
@@ -50,6 +51,7 @@ def offer_detail(request: HttpRequest, code: str) -> HttpResponse:
 
 @never_cache
 @login_required
+@costly
 def compare(request: HttpRequest) -> HttpResponse:
     form = OwnHoursForm(request.POST, request.FILES) if request.method == "POST" else OwnHoursForm()
     context: dict[str, object] = {"form": form}

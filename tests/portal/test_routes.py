@@ -345,11 +345,7 @@ def test_anothers_object_is_not_found_under_ones_own_account_or_application(worl
         method = "post" if TABLE[route.name].get == POST_ONLY else "get"
         tried[route.name] = getattr(world.client, method)(url).status_code
     assert {"cabinet:document", "cabinet:annex", "cabinet:team_remove", "joining:file"} < set(tried)
-    # Removing what one's own draft does not hold is harmless, so it leads back to the draft.
-    assert {name for name, status in tried.items() if status != 404} <= {
-        "joining:remove_site",
-        "joining:remove_file",
-    }
+    assert {name: status for name, status in tried.items() if status != 404} == {}
     assert draft.sites.exists()
     assert draft.files.filter(pk=world.arguments["file_id"]).exists()
 

@@ -7,10 +7,12 @@ from billing.contracts.access import Role
 from billing.contracts.models import Membership
 from billing.settlements.comparing import compare_contract
 from portal.cabinet.guard import member_required
+from portal.limits import costly
 from portal.showcase import ranking
 
 
 @member_required()
+@costly
 def compare(request: HttpRequest, membership: Membership) -> HttpResponse:
     comparison = compare_contract(membership.contract, on=timezone.localdate())
     context = {

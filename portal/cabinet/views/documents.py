@@ -27,6 +27,7 @@ from billing.signing import queries as signatures
 from offers.hours import Month
 from portal.cabinet import document_rows, queries
 from portal.cabinet.guard import member_required
+from portal.limits import costly
 
 logger = logging.getLogger(__name__)
 
@@ -62,6 +63,7 @@ def document_list(request: HttpRequest, membership: Membership) -> HttpResponse:
 
 @member_required()
 @require_safe
+@costly
 def documents_zip(request: HttpRequest, membership: Membership) -> HttpResponseBase:
     account = membership.contract.account
     listing = document_rows.listing(membership.contract, on=timezone.localdate())
@@ -145,6 +147,7 @@ def document_pdf(request: HttpRequest, membership: Membership, pk: int) -> HttpR
 
 @member_required()
 @require_safe
+@costly
 def annex_pdf(request: HttpRequest, membership: Membership, month: Month) -> HttpResponseBase:
     settlement = queries.settlement(membership.contract, month)
     if settlement is None:
@@ -155,6 +158,7 @@ def annex_pdf(request: HttpRequest, membership: Membership, month: Month) -> Htt
 
 @member_required()
 @require_safe
+@costly
 def act_annex_pdf(request: HttpRequest, membership: Membership, pk: int) -> HttpResponseBase:
     """Unlike the month's, an act's own annex stays the same after a correction."""
     act = get_object_or_404(membership.contract.documents, pk=pk, kind__in=WITH_ANNEX)

@@ -32,7 +32,7 @@ class Command(KabinetCommand):
             self.stdout.write(
                 _(
                     "The secret key is not the one that the backup was made under. Set KABINET_SECRET_KEY to "
-                    "the old one. Without it the books and passwords are whole, but sessions end, and links "
-                    "and codes already sent stop working."
+                    "the old one. Without it the books and passwords are whole, but sessions end, and links, "
+                    "codes already sent and two-step login stop working."
                 )
             )

@@ -23,6 +23,7 @@ from portal.cabinet import lines, queries
 from portal.cabinet.guard import member_required
 from portal.cabinet.views.months import drawing, sums, wording, workbook
 from portal.cabinet.views.months.reading import Reading, read
+from portal.limits import costly
 
 
 @member_required()
@@ -93,6 +94,7 @@ def _bill(settlement: Settlement, reading: Reading) -> dict[str, Any]:
 
 
 @member_required()
+@costly
 def month_xlsx(request: HttpRequest, membership: Membership, month: Month) -> FileResponse:
     content = workbook.xlsx(read(request, membership.contract, month))
     name = f"{membership.contract.account.replace('/', '-')}_{month}.xlsx"

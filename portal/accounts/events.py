@@ -1,0 +1,32 @@
+"""Logging in, and changes to how one logs in, as lines of the log. A login is named by its id alone."""
+
+from functools import partial
+from typing import Any
+
+from allauth.account import signals as account
+from allauth.mfa import signals as mfa
+from django.contrib.auth import signals as auth
+
+from portal.logs import logger
+
+_EVENTS = {
+    auth.user_logged_in: "Logged in",
+    auth.user_logged_out: "Logged out",
+    auth.user_login_failed: "Password refused",
+    account.password_changed: "Password changed",
+    account.password_reset: "Password reset",
+    account.email_changed: "Address changed",
+    mfa.authentication_failed: "Second step refused",
+    mfa.authenticator_added: "Second factor added",
+    mfa.authenticator_removed: "Second factor removed",
+    mfa.authenticator_reset: "Recovery codes replaced",
+}
+
+
+def listen() -> None:
+    for signal, event in _EVENTS.items():
+        signal.connect(partial(_log, event), weak=False, dispatch_uid=__name__)
+
+
+def _log(event: str, user: Any = None, **details: Any) -> None:
+    logger.info(event, extra={"login": user and user.pk})
