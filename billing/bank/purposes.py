@@ -98,6 +98,7 @@ _DECIMAL = _pattern(r"(?<!\d)\d+[.,]\d\d?(?!\d)")
 _TOKEN = _pattern(r"[\w-]*\d[\w-]*")
 _RETURNED = _pattern(rf"{_WORD}(?:ПОВЕРН|ВОЗВРАТ|СТОРН)")
 _ABOUT_A_WARNING = _pattern("ПОПЕРЕДЖ")
+_ABOUT_CHARGES = _pattern(rf"{_WORD}(?<!БЕЗ )(?:ПЕН[ЯІЮИ](?!{_LETTER})|ШТРАФ|ІНФЛЯЦ|РІЧНИХ)")
 
 
 @dataclass
@@ -168,6 +169,10 @@ def read_purpose(purpose: str, *, on: date, amount: int) -> Clues:
             if (len(each) >= _SHORTEST_BARE or each == whole.strip(" ;.")) and f"{each}00" != str(amount)
         ]
     return clues
+
+
+def is_about_charges(purpose: str) -> bool:
+    return bool(_ABOUT_CHARGES.search(purpose.upper().translate(LOOK_ALIKES)))
 
 
 def _numbers(series: set[str], years: list[int], count: str) -> tuple[str, ...]:

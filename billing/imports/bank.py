@@ -49,4 +49,10 @@ def report(statement: Statement, lines: Sequence[Line]) -> Report:
             _("Rows that wait for staff to assign them: %(count)d, for UAH %(amount)s.")
             % {"count": len(waiting), "amount": formats.money(sum(abs(line.row.amount) for line in waiting))}
         )
-    return Report(sum(changes, Changes()), warnings)
+    understood = {
+        str(outcome.label): _("%(count)d, for UAH %(amount)s")
+        % {"count": len(found), "amount": formats.money(sum(abs(line.row.amount) for line in found))}
+        for outcome in (Outcome.PAYMENT, Outcome.PAYOUT, Outcome.OWN_TRANSFER, Outcome.OTHER_OUTGOING)
+        if (found := having(outcome))
+    }
+    return Report(sum(changes, Changes()), warnings, understood)

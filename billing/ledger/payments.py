@@ -35,9 +35,9 @@ def receive(
 ) -> list[Posting]:
     """Post kopecks that reached `bank` on a day, naming an invoice, a month or neither.
 
-    Money on the current account pays late charges and fines first, unless it names an invoice for energy.
-    Money on the special-regime account never pays them. `key` names the payment: with the same key again,
-    the first call's postings are returned.
+    Money on the current account pays the late charges and fines invoiced by that day first, unless it names
+    an invoice for energy; a month that it names comes before them. Money on the special-regime account never
+    pays them. `key` names the payment: with the same key again, the first call's postings are returned.
     """
     if amount <= 0:
         raise RefusedError(_("A payment must be more than zero."))
@@ -50,7 +50,11 @@ def receive(
 
     for_charges = 0
     if bank is Account.CURRENT_BANK and (document is None or document.kind in _CHARGES):
-        for_charges = min(amount, max(queries.balance(contract_id).charges, 0))
+        for_month = _owed_for(contract_id, month, on) if month and document is None else 0
+        charged = queries.balances([contract_id], through=max(on, document.issued_on) if document else on)
+        # A payment of a later day may have been posted first, so today's balance bounds it too.
+        owed = min(charged[contract_id].charges, queries.balance(contract_id).charges)
+        for_charges = max(min(amount - for_month, owed), 0)
     shares = {Account.CHARGES: for_charges, Account.ENERGY: amount - for_charges}
     postings = [
         posting(
@@ -71,6 +75,11 @@ def receive(
     notices.announce(notices.PAYMENT, postings[0], amount=amount)
     keep_distribution_apart([contract_id], key=keys[Account.ENERGY], on=on)
     return postings
+
+
+def _owed_for(contract_id: int, month: Month, on: date) -> int:
+    unpaid = debts.supply_debts_of([contract_id], through=on)[contract_id].unpaid
+    return sum(debt.left for debt in unpaid if debt.month == month)
 
 
 @transaction.atomic

@@ -10,6 +10,7 @@ from billing.bank.identity import identify
 from billing.bank.matching import Match, match_rows
 from billing.bank.models import BankId, Decision, DecisionPosting, Ground, Outcome, StatementRow
 from billing.bank.operations.deciding import LOCK, Part, post_parts
+from billing.bank.purposes import is_about_charges
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.core.changes import chunks
@@ -172,7 +173,9 @@ def _parts(row: StatementRow, match: Match, bank: Account) -> Iterator[Part]:
     assert match.contract_id
     whole = Part(contract_id=match.contract_id, amount=row.amount)
     if not match.invoices:
-        yield replace(whole, month=match.month)
+        # «Пеня за березень» names the month of the delay, not a month of supply to pay for.
+        for_charges = bank is Account.CURRENT_BANK and is_about_charges(row.purpose)
+        yield whole if for_charges else replace(whole, month=match.month)
         return
     *first, last = match.invoices
     left = row.amount

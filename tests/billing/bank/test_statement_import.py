@@ -7,6 +7,7 @@ from django.db import IntegrityError, connection, transaction
 from billing.bank import operations, queries
 from billing.bank.models import Ground, Outcome, StatementRow
 from billing.bank.operations import Part
+from billing.charges.late import charge_late
 from billing.core.changes import Changes
 from billing.core.errors import RefusedError
 from billing.documents.models import Document
@@ -81,6 +82,31 @@ def test_an_id_belongs_to_one_sum_within_its_account(one):
     with pytest.raises(BadFileError, match="Row 3: The bank’s id A already belongs to another payment"):
         imported(row("нове"), row(PAID, "7.00", id="A"))
     assert payments("debit", "amount") == [(Account.SPECIAL_BANK, 10_000), (Account.CURRENT_BANK, 500)]
+
+
+@pytest.mark.parametrize(
+    ("purpose", "account"),
+    [
+        ("за світло за березень 2026", Account.ENERGY),
+        ("за березень 2026, без пені", Account.ENERGY),
+        ("Пеня за березень 2026", Account.CHARGES),
+        ("сплата пенi за 03.2026", Account.CHARGES),
+    ],
+)
+def test_a_month_named_on_the_current_account_is_paid_unless_the_purpose_is_a_penalty(purpose, account):
+    make.settled(make.contract("okko-4", account="100001"))
+    charge_late(on=date(2026, 4, 26))
+
+    imported(row(f"{purpose}, {PAID}", "50.00", account=CURRENT, day="27.04.2026"))
+    assert payments("credit", "amount") == [(account, 5_000)]
+
+
+def test_the_report_says_what_the_rows_became(one):
+    report = imported(row(PAID), row(PAID, "5.00"), row("комісія банку", debit="7.00"))
+    assert report.understood == {
+        "Consumer’s payment": "2, for UAH 105.00",
+        "Other outgoing money": "1, for UAH 7.00",
+    }
 
 
 def test_each_kind_of_clue_finds_the_contract_and_doubt_waits(one, two):

@@ -114,6 +114,25 @@ def test_only_money_on_the_current_account_pays_charges(contract):
     assert balance(contract.pk) == Balance(energy=-8_000)
 
 
+@pytest.mark.parametrize(
+    ("paid", "left"), [(OWED, Balance(charges=7_878)), (OWED + 7_000, Balance(charges=878))]
+)
+def test_money_on_the_current_account_pays_the_month_that_it_names_before_charges(contract, paid, left):
+    charge_late(on=april(26))
+
+    make.payment(contract, paid, april(27), bank=Account.CURRENT_BANK, month=MARCH)
+    assert balance(contract.pk) == left
+
+
+def test_a_payment_entered_late_pays_no_charges_invoiced_after_its_day(contract):
+    charge_late(on=april(26))
+    make.payment(contract, OWED, april(15), bank=Account.CURRENT_BANK)
+    charge_late(on=april(30))
+
+    assert charged(contract) == [7_878, -7_878]
+    assert balance(contract.pk) == Balance()
+
+
 def test_the_command_charges_and_the_export_shows_each_invoice(contract, english):
     def run(*arguments):
         call_command(*arguments, stdout=(output := io.StringIO()))
