@@ -33,7 +33,10 @@ def contracts_to_close(month: Month) -> QuerySet[Contract]:
 def chosen_ids(rows: QuerySet[Contract], accounts: Collection[str] | None) -> tuple[int, ...]:
     """In order of account: all of `rows`, or just `accounts`, each of which must be among them."""
     if accounts is not None:
+        known = Contract.objects.filter(account__in=accounts)
+        if unknown := set(accounts) - set(known.values_list("account", flat=True)):
+            raise RefusedError(_("There is no contract with the account: %s.") % ", ".join(sorted(unknown)))
         rows = rows.filter(account__in=accounts)
-        if unknown := set(accounts) - set(rows.values_list("account", flat=True)):
-            raise RefusedError(_("Nothing to bill in this month for: %s.") % ", ".join(sorted(unknown)))
+        if idle := set(accounts) - set(rows.values_list("account", flat=True)):
+            raise RefusedError(_("Nothing to bill in this month for: %s.") % ", ".join(sorted(idle)))
     return tuple(rows.order_by("account").values_list("pk", flat=True))
