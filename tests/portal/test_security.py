@@ -18,6 +18,7 @@ from django.test import Client
 from django.urls import resolve, reverse
 from django.utils import timezone
 
+from billing.applications.operations import drafting
 from billing.signing import checking, queries, uploading, verdicts
 from portal import limits, signature_tasks
 from portal.jobs import operations, schedule
@@ -216,6 +217,15 @@ def test_a_signature_that_takes_too_long_is_refused_and_not_tried_again(monkeypa
     verdict = queries.last_upload(draft).verdict
     assert (verdict.state, verdict.detail) == ("refused", "Перевірка цього файлу тривала надто довго.")
     assert not verdicts.verify(upload.pk, at=at)
+
+
+def test_an_application_holds_a_limited_number_of_sites(monkeypatch):
+    monkeypatch.setattr(drafting, "MOST_SITES", 1)
+    application_builders.installation()
+    draft = application_builders.draft()
+    drafting.save_site(draft, site_id=draft.sites.get().pk, address="Інша адреса (приклад)")
+    with pytest.raises(drafting.TooManySitesError):
+        drafting.save_site(draft, address="Друга адреса (приклад)")
 
 
 def test_the_log_tells_who_logged_in_and_was_refused_but_holds_no_calendar_token(client, user, log):

@@ -16,8 +16,15 @@ from billing.core.errors import RefusedError
 from billing.core.locks import lock
 from offers.terms.joining import Attachment
 
+#: Anybody may sign up, and the PDF is made while they wait.
+MOST_SITES = 200
+
 
 class RepeatedSiteError(RefusedError):
+    pass
+
+
+class TooManySitesError(RefusedError):
     pass
 
 
@@ -45,6 +52,10 @@ def save_site(application: Application, *, site_id: int | None = None, **fields:
         return
     if application.sites.filter(eic=site.eic).exclude(pk=site.pk).exists():
         raise RepeatedSiteError(_("This application already has a site with this EIC."))
+    if not site.pk and application.sites.count() >= MOST_SITES:
+        raise TooManySitesError(
+            _("An application holds at most %d sites. For more, write to us.") % MOST_SITES
+        )
     site.save()
     void_pdf(application)
 

@@ -101,7 +101,7 @@ class OneApplication(ApplicantEndpoint):
     @operation("deleteDraft")
     def delete(self, application: Application) -> None:
         """Delete a draft that was never signed."""
-        operations.delete_draft(application)
+        uploading.delete_draft(application)
 
 
 class Applicant(ApplicantEndpoint):
