@@ -11,7 +11,7 @@ class VersionedVolume(AppendOnly):
     """One version of something known about a metering point's month. The highest version stands."""
 
     eic = models.CharField(_("EIC"), max_length=16)
-    month = MonthField(_("month"))
+    month = MonthField(_("month"), db_index=True)
     version = models.PositiveIntegerField(_("version"))
     source = models.CharField(_("source"), max_length=255, blank=True)
     author = models.ForeignKey(

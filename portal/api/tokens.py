@@ -14,6 +14,7 @@ from billing.core.errors import RefusedError
 from offers.hours import local_date
 from portal.accounts.models import User
 from portal.api.models import Scope, Token
+from portal.staff.middleware import lacks_second_step
 
 #: Lets scanners of source code recognise a leaked secret.
 PREFIX = "kab_"
@@ -26,7 +27,8 @@ class TokenError(RefusedError):
 
 
 def scopes_open_to(user: User) -> list[Scope]:
-    return [scope for scope in Scope if scope != Scope.STAFF or user.is_staff]
+    is_at_work = user.is_staff and not lacks_second_step(user)
+    return [scope for scope in Scope if scope != Scope.STAFF or is_at_work]
 
 
 def of_user(user: User) -> QuerySet[Token]:

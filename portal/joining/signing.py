@@ -31,7 +31,7 @@ def review(request: HttpRequest, application: Application) -> HttpResponse:
     if request.method == "POST":
         try:
             if "code" not in request.POST:
-                _send_code(request, application)
+                send_code(application, pdf_sha256=request.POST.get("pdf", ""))
                 return redirect("joining:review", application.pk)
             address = get_adapter(request).get_client_ip(request)
             operations.sign_with_code(application, code=request.POST["code"], ip_address=address, at=now)
@@ -82,12 +82,10 @@ def bundle(request: HttpRequest, application: Application, signature_id: int) ->
     return signing_steps.attachment(*bundles.of_application(application, signature))
 
 
-def _send_code(request: HttpRequest, application: Application) -> None:
+def send_code(application: Application, *, pdf_sha256: str) -> None:
     email = application.applicant.email
     if email not in verified_emails(application.applicant):
         raise CodeError(_("Confirm your e-mail address before signing."))
-    code = operations.issue_code(
-        application, pdf_sha256=request.POST.get("pdf", ""), email=email, at=timezone.now()
-    )
+    code = operations.issue_code(application, pdf_sha256=pdf_sha256, email=email, at=timezone.now())
     context = {"code": code, "number": application.pk, "minutes": CODE_MINUTES}
-    get_adapter(request).send_mail("account/email/signing_code", email, context)
+    get_adapter().send_mail("account/email/signing_code", email, context)

@@ -13,7 +13,13 @@ SECRET_KEY_IS_GIVEN = bool(env.str("KABINET_SECRET_KEY", default=""))
 
 def _static_version() -> str:
     digest = hashlib.sha256()
-    for package in ("django", "django-allauth", "django-simple-history", "django-unfold"):
+    for package in (
+        "django",
+        "django-allauth",
+        "django-simple-history",
+        "django-unfold",
+        "drf-spectacular-sidecar",
+    ):
         digest.update(version(package).encode())
     for path in sorted((ASSETS / "static").rglob("*")):
         digest.update(path.read_bytes() if path.is_file() else b"")

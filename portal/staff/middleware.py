@@ -27,12 +27,15 @@ class DeskMiddleware:
         return response
 
     def process_view(self, request: HttpRequest, *args: Any) -> HttpResponse | None:
-        if not (settings.PRODUCTION and _is_at_desk(request)):
-            return None
-        if is_mfa_enabled(request.user, [Authenticator.Type.TOTP]):
+        if not (_is_at_desk(request) and lacks_second_step(request.user)):
             return None
         messages.warning(request, _("Staff need two-step login. Turn it on to open the billing office."))
         return redirect("mfa_activate_totp")
+
+
+def lacks_second_step(user: Any) -> bool:
+    """Staff work in production only with two-step login on."""
+    return settings.PRODUCTION and not is_mfa_enabled(user, [Authenticator.Type.TOTP])
 
 
 def _is_at_desk(request: HttpRequest) -> bool:

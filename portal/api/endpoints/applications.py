@@ -18,16 +18,15 @@ from rest_framework.request import Request
 
 from billing.applications import files, operations, queries
 from billing.applications.models import Application, ApplicationSite
-from billing.applications.operations.signing import CODE_MINUTES, CodeError
 from billing.signing import uploading
 from offers.terms.joining import Attachment
-from portal.accounts.addresses import verified_emails
 from portal.api.base import Endpoint, download, listing, operation
 from portal.api.endpoints import application_shapes as shapes
 from portal.api.endpoints.application_shapes import ApplicationInFull
 from portal.api.endpoints.offers import on_sale
 from portal.api.models import Scope
 from portal.joining import forms
+from portal.joining.signing import send_code
 
 _APPLICANT = {
     "kind": "household",
@@ -182,12 +181,7 @@ class Code(ApplicantEndpoint):
     @operation("sendCode", takes=shapes.CodeWanted)
     def post(self, application: Application, pdf_sha256: str) -> None:
         """Send a signing code to the login’s e-mail address."""
-        user = self.token.user
-        if user.email not in verified_emails(user):
-            raise CodeError(_("Confirm your e-mail address before signing."))
-        code = operations.issue_code(application, pdf_sha256=pdf_sha256, email=user.email, at=timezone.now())
-        letter = {"code": code, "number": application.pk, "minutes": CODE_MINUTES}
-        get_adapter().send_mail("account/email/signing_code", user.email, letter)
+        send_code(application, pdf_sha256=pdf_sha256)
 
 
 class Sign(ApplicantEndpoint):

@@ -19,6 +19,7 @@ from portal.api.fields import Money, MonthField, Shape, one_of, texts
 from portal.api.models import Scope
 from portal.jobs import kinds, queries
 from portal.jobs.models import Job
+from portal.staff import audit
 from portal.staff.pages.upload import KINDS
 
 
@@ -105,9 +106,16 @@ class Imports(StaffEndpoint):
         several ways gets the error `questions`: send it again with `answers`.
         """
         assert file.file is not None
-        return import_file(
+        report = import_file(
             kind=kind, name=file.name or "", stream=file.file, author=self.token.user, **options
         )
+        _record(self, {"kind": kind, "file": file.name, **options})
+        return report
+
+
+def _record(endpoint: StaffEndpoint, given: dict[str, Any]) -> None:
+    lines = (f"{name}: {value}" for name, value in given.items())
+    audit.record(endpoint.request, audit.Kind.ACTION, f"API: {endpoint.token.name}", lines=lines)
 
 
 class CloseEndpoint(StaffEndpoint):
@@ -124,6 +132,7 @@ class Closes(CloseEndpoint):
     )
     def post(self, **given: Any) -> dict[str, Any]:
         """Start closing a month, with documents dated today. Poll it until it is `done` or `failed`."""
+        _record(self, given)
         return _close(jobs.start(Job.Kind.CLOSE, **given, on=timezone.localdate(), author=self.token.user))
 
 

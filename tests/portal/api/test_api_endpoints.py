@@ -10,6 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from billing.documents.models import Document
 from billing.metering.models import HourlySeries
 from offers.hours import Month, instant
+from portal.staff.models import AuditEntry
 from tests import api_builders, application_builders, builders, logins, stored_pdfs
 from tests.api_builders import TODAY, Caller, caller, member
 from tests.application_builders import unset_pdfs  # noqa: F401
@@ -227,3 +228,16 @@ def test_staff_import_a_file_after_its_questions_and_close_the_month():
     [held] = api.get(f"staff/closes/{close['id']}/outcomes/?status=held").json()["results"]
     assert held["account"] == "2"
     assert {document.issued_on for document in Document.objects.all()} == {TODAY}
+
+
+def test_a_staff_tokens_work_is_audited_and_in_production_needs_two_step_login(settings):
+    builders.installation()
+    clerk = api_builders.allow(logins.verified("clerk@example.com"))
+    api = caller(clerk)
+
+    assert api.post("staff/closes/", {"month": "2026-03", "dry_run": True}).status_code == 202
+    entry = AuditEntry.objects.get()
+    assert (entry.author, entry.subject, "month: 2026-03" in entry.details) == (clerk, "API: Облік", True)
+
+    settings.PRODUCTION = True
+    assert api.post("staff/closes/", {"month": "2026-03"}).status_code == 403
