@@ -83,4 +83,7 @@ class Page(FormView[Any]):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         frame = {**admin.site.each_context(self.request), "title": self.title, "content_title": self.title}
+        if self._form is not None:
+            # A form bound again after `act` would be checked against what `act` has just changed.
+            kwargs.setdefault("form", self._form)
         return super().get_context_data(**frame, **kwargs)

@@ -61,4 +61,7 @@ class CorrectionsPage(Page):
             issued=outcomes.table(report.having(Status.ISSUED), report.month),
             held=outcomes.table(report.having(Status.HELD), report.month),
         )
+        if not report.dry_run:
+            # The month has left the choices, and the next one starts with a dry run again.
+            context["form"] = CorrectionsForm()
         return self.render_to_response(context)

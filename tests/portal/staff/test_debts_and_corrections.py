@@ -9,6 +9,7 @@ from billing.ledger.queries import balance
 from billing.lifecycle.operations import record_leaving
 from billing.settlements.corrections import touched_months
 from offers.pricing import RateKind
+from portal.staff.models import AuditEntry
 from tests import builders as make
 from tests import pdfs
 from tests.builders import MARCH
@@ -38,7 +39,10 @@ def test_staff_see_which_bills_a_change_touches_before_correcting_them(contract,
     ]
     assert not Document.objects.exclude(corrects=None).exists()
 
-    staff.post(reverse("admin:corrections"), {"month": "2026-03"})
+    done = staff.post(reverse("admin:corrections"), {"month": "2026-03"})
+    assert (done.context["form"].errors, done.context["form"]["dry_run"].value()) == ({}, True)
+    assert contract.account in done.text
+    assert AuditEntry.objects.filter(path=reverse("admin:corrections")).count() == 2
     assert (Document.objects.exclude(corrects=None).count(), touched_months()) == (2, [])
 
     make.volume(contract, wh=1)
