@@ -112,7 +112,9 @@ def _changes(form: forms.ModelForm[Any]) -> Iterator[str]:
 def _open_fields(form: forms.BaseForm) -> list[forms.BoundField]:
     return [
         field
-        for field in form.visible_fields()
+        for field in form
+        # A hidden field with no label of its own is the page's machinery.
+        if not field.is_hidden or field.field.label
         if "password" not in field.name and not isinstance(field.field.widget, forms.PasswordInput)
     ]
 

@@ -27,9 +27,9 @@ def last_month() -> Month:
 
 
 class CloseMonthForm(forms.Form):
-    month = MonthFormField(widget=forms.HiddenInput)
+    month = MonthFormField(label=_("Month of supply"), widget=forms.HiddenInput)
     on = forms.DateField(label=_("Date of the documents"), initial=timezone.localdate, widget=DateInput)
-    dry_run = forms.BooleanField(required=False)
+    dry_run = forms.BooleanField(label=_("Dry run"), required=False)
 
 
 class CloseMonthPage(Page):

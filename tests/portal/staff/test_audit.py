@@ -23,6 +23,16 @@ def test_a_pages_action_is_recorded_with_its_contract_unless_it_is_refused(staff
     assert "Сума, грн: 12,50" in details
 
 
+def test_a_close_is_recorded_with_its_month(staff):
+    builders.contract()
+    staff.post(reverse("admin:close_month"), {"month": "2026-03", "on": "2026-04-08", "dry_run": "on"})
+    assert AuditEntry.objects.get().details.splitlines() == [
+        "Розрахунковий місяць: 2026-03",
+        "Дата документів: 08.04.2026",
+        "Пробний розрахунок: так",
+    ]
+
+
 def test_a_download_is_recorded_with_its_contract(staff, monkeypatch):
     monkeypatch.setattr(files, "pdf", lambda document: b"%PDF- unset")
     act = builders.settled(builders.contract()).act
