@@ -168,6 +168,6 @@ class CheckPage(Page):
         if is_confirmed and "report" in shown:
             waiting.drop(token)
         context = self.get_context_data(
-            name=name, kind=kind, kind_name=KIND_NAMES[kind], has_answers=bool(answers), **shown
+            name=name, kind=kind, kind_name=KIND_NAMES[kind], month=month, has_answers=bool(answers), **shown
         )
         return self.render_to_response(context)

@@ -42,6 +42,12 @@ def test_a_file_is_asked_about_shown_and_stored_with_one_upload(staff):
     assert "refusal" in staff.post(page, hidden(preview)).context
 
 
+def test_a_file_brought_for_a_month_leads_back_to_its_checklist(staff):
+    file = SimpleUploadedFile("ціни.csv", b"date,hour,price\n2026-03-01,1,77\n")
+    page = staff.post(reverse("admin:upload"), {"kind": "prices", "file": file, "month": "2026-03"}).url
+    assert "/admin/close-month/?month=2026-03" in staff.post(page, {"confirm": "yes"}).text
+
+
 def test_a_waiting_file_belongs_to_the_session_that_brought_it(staff, clerk):
     page = upload(staff)
     browser = clerk("add_pricemonth")
