@@ -2,7 +2,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import Case, F, QuerySet, When
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
@@ -32,11 +32,7 @@ class ApplicationAdmin(ReadOnlyAdmin):
     list_select_related = ("offer",)
     list_filter = ("status", "offer")
     search_fields = ("name", "tax_id", "sites__eic", "applicant__email")
-    ordering = (
-        Case(When(status=Status.SUBMITTED, then=0), default=1),
-        F("answer_by").asc(nulls_last=True),
-        "-pk",
-    )
+    ordering = ("-pk",)
     fields = (
         *("status", "submitted", "deadline", "contract", "offer", "version", "start", "present_supplier"),
         *("kind", "name", "tax_id", "passport", "unzr", "address", "signer_position", "signer_name"),

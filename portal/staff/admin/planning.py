@@ -20,11 +20,12 @@ _ORIGIN = ("author", "made_at")
 class SiteFigureAdmin(ReadOnlyAdmin):
     list_select_related = ("site__contract", "author")
     search_fields = ("site__eic", "site__contract__account", "site__contract__consumer__name")
-    ordering = ("-month", "site__contract__account", "-pk")
+    ordering = ("-pk",)
+    sortable_by = ()
 
     month_name = columns.month()
 
-    @admin.display(description=_("account number"), ordering="site__contract__account")
+    @admin.display(description=_("account number"))
     def account(self, row: ActualReport | VolumeChange) -> str:
         return row.site.contract.account
 
