@@ -1,4 +1,4 @@
-"""Words of django-unfold, and a few of Django, that come with no Ukrainian. `locale/uk/unfold.po` has it."""
+"""Words of django-unfold and Django whose Ukrainian is missing or misspelt. `locale/uk/unfold.po` has it."""
 
 from django.utils.translation import gettext_noop
 
@@ -21,6 +21,7 @@ MESSAGES = [
     gettext_noop("No results found"),
     gettext_noop("Reset filters"),
     gettext_noop("Run"),
+    gettext_noop("Select a valid choice. %(value)s is not one of the available choices."),
     gettext_noop("Select action"),
     gettext_noop("Select action to run"),
     gettext_noop("Select all rows"),
