@@ -26,6 +26,7 @@ from portal.jobs.models import Job
 from portal.staff.pages import todo
 from portal.staff.pages.close import CloseMonthPage
 from portal.staff.pages.corrections import CorrectionsPage
+from portal.staff.pages.find import FindForm, FindPage
 from portal.staff.pages.takings import TakingsPage
 from portal.staff.remembering import remembered
 
@@ -62,6 +63,7 @@ def context(request: HttpRequest, given: dict[str, Any]) -> dict[str, Any]:
     return given | {
         "title": _("What needs doing"),
         "task_groups": [(title, tasks) for title, tasks in shown.items() if tasks],
+        "find_form": FindForm() if FindPage.is_open_to(request) else None,
         "shows_money": TakingsPage.is_open_to(request),
     }
 

@@ -15,6 +15,7 @@ from portal.staff.pages.base import Page
 from portal.staff.pages.close import CloseMonthPage
 from portal.staff.pages.corrections import CorrectionsPage
 from portal.staff.pages.debts import ChargesPage
+from portal.staff.pages.find import FindPage
 from portal.staff.pages.offer_editor import OfferEditorPage
 from portal.staff.pages.payouts import DuePayoutsPage
 from portal.staff.pages.portfolio import PortfolioPage
@@ -44,6 +45,7 @@ SECTIONS: list[tuple[Any, list[tuple[type[Page] | str, str]]]] = [
     (
         _("Consumers"),
         [
+            (FindPage, "person_search"),
             ("contracts.Consumer", "groups"),
             ("contracts.Contract", "contract"),
             ("contracts.Site", "location_on"),

@@ -80,3 +80,8 @@ def test_an_act_with_no_hours_has_no_annex_and_awaits_an_answer(staff, kind):
     assert list(page.context["cl"].result_list) == [act]
     assert annex not in page.text
     assert staff.get(annex).status_code == 404
+
+
+def test_the_home_page_offers_the_search(clerk):
+    form = f'action="{reverse("admin:find")}"'
+    assert form in clerk("view_contract").get(reverse("admin:index")).text
