@@ -87,7 +87,7 @@ def test_several_contracts_are_listed_with_their_balances(read):
     contract(account="3")
     page = read("/cabinet/")
     assert "6 954,48 грн до сплати" in page
-    assert "+3 492,10 грн до отримання" in page
+    assert " 3 492,10 грн до отримання" in page
     assert "Усе сплачено" in page
     assert "Інші договори" in read("/cabinet/2/documents/")
 
