@@ -89,7 +89,7 @@ def test_the_grid_works_by_keyboard_copies_days_and_keeps_closed_ones(page, chec
     alike = page.locator(".grid tbody tr:not([data-date='2026-09-21'], [data-date='2026-09-22'])")
     alike.evaluate_all("rows => rows.forEach(row => row.hidden = true)")
     check_page()
-    page.locator(".grid-report").get_by_text("Відмінити").click()
+    page.locator(".grid-report").get_by_text("Повернути як було").click()
     expect(cell(page, 22, 1)).to_have_value("1")
 
     builders.forecast(contract, OCTOBER - 1)

@@ -1,7 +1,10 @@
+import re
 from typing import Any
 
 from django import template
 from django.db.models import Exists, OuterRef
+from django.utils.html import escape
+from django.utils.safestring import SafeString
 
 from billing.contracts import access
 from billing.core import formats
@@ -47,3 +50,9 @@ def negated(kopecks: int) -> int:
 def whole_kwh(wh: int) -> str:
     """For lists, where three decimals are noise."""
     return formats.number((wh + 500) // 1000)
+
+
+@register.filter
+def whole_numbers(text: str) -> SafeString:
+    """Escapes the text, and keeps a number such as «№ A-2026-000001» on one line."""
+    return SafeString(re.sub(r"№\s[\w-]+", r'<span class="number">\g<0></span>', escape(text)))

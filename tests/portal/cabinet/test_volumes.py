@@ -109,7 +109,7 @@ def test_a_change_says_which_advance_was_issued(client):
     builders.payment(contract, 100_000, date(2026, 3, 10))
     response = client.post(f"{MONTH}change/", inputs(client.get(MONTH)) | {name: "150"}, follow=True)
     assert "на 1\u00a0176,00 грн" in response.text
-    assert "Передоплата 2\u00a0352,00 грн, сплачено 1\u00a0000,00 грн" in client.get(YEAR).text
+    assert "Передоплата 2\u00a0352,00\u00a0грн, сплачено 1\u00a0000,00\u00a0грн" in client.get(YEAR).text
 
 
 def test_a_viewer_reads_the_volumes_and_tries_a_total_but_gets_no_fields(client):
