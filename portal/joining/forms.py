@@ -13,7 +13,7 @@ from billing.contracts.models.contracts import CONSUMER_KINDS
 from billing.core import codes, formats
 from billing.core.models import choices_of
 from offers import joining_dates
-from offers.terms import Terms
+from offers.terms import ConsumerKind, Terms
 
 
 class CodeField(forms.CharField):
@@ -87,8 +87,17 @@ class ApplicantForm(DraftForm):
         }
 
     def fit(self, terms: Terms, on: date) -> None:
-        self.initial["kind"] = self.instance.kind or terms.criteria.kinds[0].value
+        kinds = [kind.value for kind in terms.criteria.kinds]
+        self.initial["kind"] = self.instance.kind if self.instance.kind in kinds else kinds[0]
         self.fields["tax_id"].required = not self.data.get("passport", self.instance.passport)
+        # Only the widget narrows: a program that sends another kind is told the offer's own criterion.
+        offered = [choice for choice in choices_of(CONSUMER_KINDS) if choice[0] in kinds]
+        self.fields["kind"].widget = forms.RadioSelect(choices=offered) if kinds[1:] else forms.HiddenInput()
+        if ConsumerKind.COMPANY not in terms.criteria.kinds:
+            self.fields["name"].label = _("Surname, name and patronymic")
+            self.fields["tax_id"].label = _("RNOKPP")
+            self.fields["tax_id"].help_text = _("Your tax number, 10 digits.")
+            self.fields["signer_name"].help_text = _("Only when a representative signs.")
 
 
 class SiteForm(DraftForm):

@@ -95,9 +95,9 @@ def fill_in(page, check_page):
         check_page()
         page.get_by_text("Зберегти й продовжити").click()
 
-    type_in(page, {"Код ЄДРПОУ": "3000000073"})
+    type_in(page, {"РНОКПП": "3000000073"})
     expect(page.locator(".verdict-invalid")).to_contain_text("РНОКПП")
-    type_in(page, {"ПІБ": "Заявник (приклад)", "Код ЄДРПОУ": "30000 00072", "Телефон": "067 000 00 01"})
+    type_in(page, {"ПІБ": "Заявник (приклад)", "РНОКПП": "30000 00072", "Телефон": "067 000 00 01"})
     type_in(page, {"Адреса реєстрації": "м. Прикладне, вул. Сонячна, 1"})
     expect(page.locator(".verdict-valid")).to_have_text(["✓ 3000000072", "✓ +380670000001"])
     onward()

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.contrib.auth.models import Permission
 from django.core import mail
@@ -59,6 +61,15 @@ def test_a_person_with_no_tax_number_gives_a_passport(client):
     application = draft()
     assert client.post(url("applicant", application), typed | {"passport": "000 000 001"}).status_code == 302
     assert Application.objects.values_list("tax_id", "passport").get() == ("", "000000001")
+
+
+@pytest.mark.parametrize(
+    ("offer", "shown"), [("household", ["hidden"]), ("okko-4", ["radio", "radio"])], ids=["home", "business"]
+)
+def test_only_the_kinds_of_applicant_that_the_offer_takes_are_asked_about(client, offer, shown):
+    page = client.get(url("applicant", draft(offer))).text
+    assert re.findall(r'type="(\w+)" name="kind"', page) == shown
+    assert ("ЄДРПОУ" in page) == (offer != "household")
 
 
 def test_too_early_a_start_is_answered_with_the_earliest_day(client):
