@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,12 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("kabinet", deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("kabinet")
+
+
+def pytest_collection_finish():
+    # All that is imported stays, and the collector would spend a good part of the run walking it.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 50)
 
 
 def pytest_runtest_setup(item):

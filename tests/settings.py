@@ -18,6 +18,8 @@ from portal.settings import *  # noqa: E402, F403
 from portal.settings import DATA_FOLDER, DATABASES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Looks each static file up when asked, instead of listing them all for every test's client.
+WHITENOISE_AUTOREFRESH = True
 
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, so that threads and the live server meet the locking that real processes do.

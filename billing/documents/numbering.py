@@ -22,7 +22,7 @@ SERIES = {
     Document.Kind.LATE_CHARGES_CREDIT: "SK",
     Document.Kind.FINE: "RH",
     Document.Kind.RECONCILIATION: "AZ",
-    Document.Kind.WARNING: "P",
+    Document.Kind.WARNING: "W",
 }
 
 

@@ -45,7 +45,7 @@ def _correct(month: Month, on: date) -> None:
     channels = curves.metered(home.points[0], month).copy()
     channels[0, month.span(month.day(10), month.day(16))] //= 2
     store_hourly(HourlySeries.Kind.METER, {(home.points[0].eic, month): channels}, source=cast.GENERATED)
-    close_month(month, on=on, accounts=[home.account])
+    close_month(month, on=on)
 
 
 def _answer_acts(today: date) -> None:

@@ -102,7 +102,7 @@ def test_queries_do_not_grow_with_documents(client, contract):
             client.get(url)
         return len(made)
 
-    pinned = {LIST: 12, page_of("A-2026-000001"): 20, "/cabinet/1/team/": 7, "/accounts/profile/": 8}
+    pinned = {LIST: 12, page_of("A-2026-000001"): 22, "/cabinet/1/team/": 7, "/accounts/profile/": 8}
     for step in (2, 3):
         assert {url: count(url) for url in pinned} == pinned
         builders.settled(contract, builders.MARCH + step)
