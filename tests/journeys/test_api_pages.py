@@ -24,7 +24,7 @@ def test_an_owner_makes_a_token_and_tries_it_in_the_reference(page, check_page, 
     page.get_by_role("button", name="Створити токен").click()
     secret = page.get_by_label("Токен", exact=True).input_value()
     check_page()
-    page.get_by_role("link", name="Скопійовано").click()
+    page.get_by_role("link", name="Готово").click()
     check_page()
 
     page.get_by_role("link", name="Довідник API").click()
