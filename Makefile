@@ -17,12 +17,12 @@ up: setup
 
 test:
 	@scripts/install.sh requirements.txt requirements-dev.txt
-	DATABASE_URL= $(BIN)/pytest --numprocesses auto -m "not browser and not stack" $(ARGS)
+	DATABASE_URL= $(BIN)/pytest --numprocesses auto -m "not browser and not stack and not slow" $(ARGS)
 
-# The slow ones: in Chromium, and with real servers and workers.
+# The slow ones: in Chromium, with real servers and workers, and the large tables of cases.
 journeys:
 	@scripts/install.sh requirements.txt requirements-dev.txt
-	$(BIN)/pytest --numprocesses auto --migrations -m "browser or stack" $(ARGS)
+	$(BIN)/pytest --numprocesses auto --migrations -m "browser or stack or slow" $(ARGS)
 
 lint:
 	@scripts/install.sh requirements.txt requirements-dev.txt

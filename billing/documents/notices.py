@@ -12,16 +12,21 @@ from billing.core import formats
 from billing.documents.models import Document
 from billing.notices.kinds import Kind, Wording, register
 from billing.notices.models import Group, Notice
-from billing.notices.operations import NewNotice, queue_new
+from billing.notices.operations import NewNotice, queue, queue_new
 from offers.hours import Month
 
 
 def announce(documents: Iterable[Document]) -> None:
-    """One notice for each contract among documents issued together."""
+    """One notice for each contract among documents that have just been stored together."""
     by_contract = defaultdict(list)
     for document in documents:
         by_contract[document.contract_id].append(document)
     queue_new(map(_notice, by_contract.values()))
+
+
+def announce_once(document: Document) -> None:
+    """For an earlier document, of which the consumer may have been told."""
+    queue([_notice([document])])
 
 
 def _notice(documents: list[Document]) -> NewNotice:

@@ -12,7 +12,7 @@ from billing.contracts.queries import OfferBook
 from billing.documents import operations as documents
 from billing.documents.content.reconciliation import Entry, ReconciliationContent, Turnover
 from billing.documents.models import Document
-from billing.documents.notices import announce
+from billing.documents.notices import announce_once
 from billing.documents.rendering import LANGUAGE
 from billing.ledger.statement import PeriodError, Section, statement
 
@@ -38,7 +38,7 @@ def issue_reconciliation(
     kind = Document.Kind.RECONCILIATION
     same = contract.documents.filter(kind=kind, content_json=content.model_dump_json()).first()
     if same and not by_consumer:
-        announce([same])
+        announce_once(same)
     total = books.supply.closing
     return same or documents.issue(kind, contract, content, total=total, on=on, by_consumer=by_consumer)
 

@@ -23,6 +23,7 @@ from portal.backups.archive import FILES, TABLES, Manifest
 _SELF_FILLING = {
     *("contenttypes", "sessions", "jobs", "auth.Permission", "feeds.Feed", "market.Rate"),
     *("contracts.Offer", "contracts.OfferVersion", "contracts.SystemOperator"),
+    *("staff.Role", "auth.Group", "auth.Group_permissions"),
     *("contracts.HistoricalOffer", "contracts.HistoricalSystemOperator"),
 }
 

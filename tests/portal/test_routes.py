@@ -316,6 +316,7 @@ def test_the_table_has_every_route_and_no_other():
     assert {route.name or route.path for route in routes(admin=False)} == set(TABLE)
 
 
+@pytest.mark.slow
 def test_every_route_lets_in_exactly_those_whom_the_table_names(world):
     found = []
     for route in routes(admin=False):
@@ -350,6 +351,7 @@ def test_anothers_object_is_not_found_under_ones_own_account_or_application(worl
     assert draft.files.filter(pk=world.arguments["file_id"]).exists()
 
 
+@pytest.mark.slow
 def test_the_admin_is_closed_to_consumers_and_to_staff_without_rights(world):
     found = []
     for route in routes(admin=True):

@@ -306,6 +306,7 @@ def test_real_prices_import(db, english, shared):
 
 
 @pytest.mark.shared
+@pytest.mark.slow
 @pytest.mark.parametrize("site", "ABC")
 def test_real_quarter_hours_in_swiss_time_import(db, shared, site):
     path = shared / f"data/meter/aew-2019-{site}.csv"

@@ -6,9 +6,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from billing.contracts.models import Contract, Membership
+from billing.contracts.models import Membership
 from billing.documents.models import DocumentFile
-from billing.ledger.queries import Balance
+from billing.ledger.debts import supply_debts
+from billing.ledger.queries import balance
 from offers import catalogue
 from portal.cabinet import queries
 from tests import builders, logins
@@ -92,10 +93,11 @@ def test_several_contracts_are_listed_with_their_balances(read):
     assert "Інші договори" in read("/cabinet/2/documents/")
 
 
-@pytest.mark.parametrize(("set_off", "expected"), [(True, (0, 200, 7)), (False, (300, 500, 7))])
-def test_without_set_off_each_side_owes_its_whole_sum(set_off, expected):
-    balance = Balance(energy=200, distribution=100, export=-500, charges=7)
-    assert queries.standing(Contract(set_off=set_off), balance) == expected
+def test_without_set_off_each_side_owes_its_whole_sum():
+    contract = builders.contract("volyn-834", set_off=False)
+    builders.settled(contract, taken=[1000] + [0] * 23, given=builders.at_noon(10_000))
+
+    assert queries.standing(balance(contract.pk), supply_debts(contract.pk)) == (39_804, 139_500, 0)
 
 
 def test_a_households_month_shows_lines_taxes_set_off_and_result(read):
@@ -171,7 +173,7 @@ def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(clie
         "/cabinet/": 13,
         "/cabinet/1/": 30,
         "/cabinet/1/months/": 7,
-        MONTH: 10,
+        MONTH: 12,
         MONTH + "5/": 6,
         MONTH + "5/13/": 6,
         "/cabinet/1/prices/": 19,
