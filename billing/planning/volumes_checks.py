@@ -6,10 +6,10 @@ from datetime import date, datetime, timedelta
 from django.utils.translation import gettext as _
 
 from billing.contracts.plain_words import spans
-from billing.core import formats, packing
+from billing.core import formats
 from billing.ledger.allocation import Allocation
 from billing.planning.volumes import Kind, Plan
-from offers import cutoffs, volume_rules
+from offers import cutoffs, units, volume_rules
 from offers.hours import KYIV, local_date
 from offers.volume_rules import Way
 
@@ -66,9 +66,14 @@ def report_closed(plan: Plan, at: datetime) -> str | None:
 
 
 def impossible(plan: Plan, wh: int) -> str | None:
-    if 0 <= wh <= packing.LARGEST * plan.month.hours:
+    """A slip of the finger would otherwise become an advance invoice. A site may briefly exceed its power."""
+    most = 2 * units.whole(plan.site.contracted_kw, 3) * plan.month.hours
+    if 0 <= wh <= most:
         return None
-    return _("This volume is negative or too large to be true.")
+    return _("With a contracted power of %(kw)s kW, a volume can be from 0 to %(most)s kWh.") % {
+        "kw": formats.number(plan.site.contracted_kw),
+        "most": formats.number(units.kilo(most)),
+    }
 
 
 def out_of_bounds(plan: Plan, wh: int) -> str | None:

@@ -242,3 +242,14 @@ def test_the_outlook_prices_a_likely_total_by_the_latest_market_figures(declare)
     assert (found.likely, found.cost) == (Likely(1_440_000, Source.PACE), Cost(68_000, MARCH))
     builders.prices(APRIL)
     assert outlook(plans(contract), {eic: 800_000}).cost == Cost(30_000, APRIL)
+
+
+def test_a_volume_that_the_site_could_not_draw_is_refused_with_the_range(declare):
+    contract = builders.contract("de-self")
+
+    # Twice 40 kW for 720 hours.
+    with pytest.raises(VolumesRefusedError, match="from 0 to 57,600 kWh"):
+        declare(contract, 57_600_001)
+    declare(contract, 57_600_000)
+
+    assert plan(contract).wh == 57_600_000
