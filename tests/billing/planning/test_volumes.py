@@ -172,7 +172,7 @@ def test_a_decrease_reissues_the_advance(declare):
     ("month", "entry", "words"),
     [
         (APRIL, Entry(5, None), "Someone changed this to 100.000"),
-        (APRIL, Entry(-1, 100_000), "negative"),
+        (APRIL, Entry(-1, 100_000), "can be from 0 to"),
         (Month(2027, 6), Entry(5, None), "more than a year ahead"),
     ],
 )
