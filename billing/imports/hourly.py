@@ -133,6 +133,9 @@ class _Reader:
                     row.refuse(HOUR, too_short(day))
                 return
             index = month.index(day, hour)
+            if self.months.make_room():
+                for known in self._sites.values():
+                    known.clear()
             try:
                 values = self.months.open(eic, month)
             except TooManyMonthsError as error:

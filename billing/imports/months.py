@@ -8,9 +8,12 @@ from django.utils.translation import gettext as _
 
 from billing.core import formats
 from billing.core.errors import RefusedError
+from billing.imports.shelf import Shelf
 from offers.hours import MISSING, Hourly, Mask, Month, hours_in_day
 
 MOST_MONTHS = 100_000
+#: Months that `make_room` lets stay in memory.
+MOST_AT_HAND = 500
 
 #: The parts into which a stored unit is split until it is rounded.
 _FINE = 10**15
@@ -34,10 +37,12 @@ class Months:
         self._channels = channels
         self._whole: dict[Key, array[int]] = {}
         self._fractions: dict[Key, array[int]] = {}
+        self._shelf = Shelf[Key]()
+        self._is_interleaved = False
 
     @property
     def keys(self) -> list[Key]:
-        return list(self._whole)
+        return [*self._shelf.places, *self._whole]
 
     @property
     def is_rounded(self) -> bool:
@@ -45,13 +50,26 @@ class Months:
 
     def open(self, eic: str, month: Month) -> "array[int]":
         """The month's whole units, hour after hour, with each hour's channels side by side."""
-        if (eic, month) not in self._whole:
-            if len(self._whole) >= MOST_MONTHS:
+        if (eic, month) in self._shelf.places:
+            self._whole[eic, month], self._is_interleaved = self._shelf.take((eic, month)), True
+        elif (eic, month) not in self._whole:
+            if len(self._whole) + len(self._shelf.places) >= MOST_MONTHS:
                 raise TooManyMonthsError(
                     _("The file has more than %d months of sites. Split it.") % MOST_MONTHS
                 )
             self._whole[eic, month] = array("i", [MISSING]) * (month.hours * self._channels)
         return self._whole[eic, month]
+
+    def make_room(self) -> bool:
+        """Move months to disk if there are many, and say so: arrays that `open` gave are then void.
+
+        It stops once a file has come back to such a month, as one in order of hours does all the time.
+        """
+        if self._is_interleaved or len(self._whole) < MOST_AT_HAND:
+            return False
+        while self._whole:
+            self._shelf.put(*self._whole.popitem())
+        return True
 
     def put(self, eic: str, month: Month, index: int, channel: int, units: Decimal) -> None:
         """Raises `ConflictError` if the hour already has another value."""
@@ -69,6 +87,7 @@ class Months:
 
     def name_site(self, eic: str) -> None:
         """Gives the EIC to a file that has none."""
+        self._whole |= {key: self._shelf.take(key) for key in list(self._shelf.places)}
         self._whole = {(eic, month): values for (_eic, month), values in self._whole.items()}
         self._fractions = {(eic, month): values for (_eic, month), values in self._fractions.items()}
 
@@ -100,10 +119,11 @@ class Months:
 
     def series(self, key: Key) -> Hourly:
         """A row per channel. Fractions are rounded half to even, and each remainder goes to the next hour."""
-        values = np.array(self._whole[key], dtype=np.int64)
+        units = self._whole[key] if key in self._whole else self._shelf.read(key)
+        values = np.array(units, dtype=np.int64)
         if fractions := self._fractions.get(key):
             carried = [0] * self._channels
-            for slot, whole in enumerate(self._whole[key]):
+            for slot, whole in enumerate(units):
                 if whole != MISSING:
                     exact = whole * _FINE + fractions[slot] + carried[slot % self._channels]
                     nearest = round(exact, -15)
