@@ -73,7 +73,7 @@ def verify_or_log(upload_id: int, *, at: datetime) -> bool:
 def give_up(upload_id: int, *, at: datetime) -> None:
     """Refuse an upload whose check ran out of time, so that it is not tried again and again."""
     lock(f"upload {upload_id}")
-    verdict = {
+    verdict: dict[str, Any] = {
         "state": State.REFUSED,
         "problem": Problem.UNSUPPORTED,
         "detail": _("Checking this file took too long."),

@@ -30,7 +30,7 @@ class CountingPaginator(Paginator[Any]):
     cap = COUNTED_AHEAD
 
     @cached_property
-    def count(self) -> int:  # type: ignore[override]
+    def count(self) -> int:
         rows: Any = self.object_list
         return rows.order_by().values("pk")[: self.cap + 1].count()
 
@@ -87,7 +87,7 @@ class StaffAdmin(ModelAdmin):
         audit.record(request, audit.Kind.DELETED, audit.name_of(obj), about=[obj])
         super().delete_model(request, obj)
 
-    def get_search_fields(self, request: HttpRequest) -> list[str]:
+    def get_search_fields(self, request: HttpRequest) -> list[str] | tuple[str, ...]:
         return [f"{field}__{search.LOOKUP}" for field in super().get_search_fields(request)]
 
     def get_search_results(

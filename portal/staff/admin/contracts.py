@@ -132,11 +132,11 @@ class ContractAdmin(NoDeleting, CleansCodes, HistoryAdmin):
     def changeform_view(
         self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        if request.method != "POST" or not (object_id or "").isdecimal():
+        if request.method != "POST" or not object_id or not object_id.isdecimal():
             return super().changeform_view(request, object_id, *args, **kwargs)
         # A close must not bill the contract between the form's checks and its saving.
         with transaction.atomic():
-            lock_contracts(Contract.objects.filter(pk=object_id).values_list("pk", flat=True))
+            lock_contracts(list(Contract.objects.filter(pk=object_id).values_list("pk", flat=True)))
             return super().changeform_view(request, object_id, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:

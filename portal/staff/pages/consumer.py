@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from billing.contracts.models import Consumer, Contract
 from billing.contracts.queries import OfferBook
@@ -24,7 +25,7 @@ class ConsumerPage(Page):
 
     template_name = "staff/consumer.html"
     http_method_names = ["get", "head"]
-    title = _("Consumer")
+    title: StrOrPromise = _("Consumer")
     route = "consumer/<int:pk>/"
     url_name = "consumer"
     permission = "contracts.view_contract"
