@@ -2,9 +2,8 @@
 
 import argparse
 import os
-from importlib import import_module
 
-from tests.benchmarks.figures import in_a_new_process
+from tests.benchmarks.figures import in_a_new_process, show
 
 PARTS = ["calculator", "close", "meter_import", "pdf", "scale"]
 
@@ -16,5 +15,4 @@ if __name__ == "__main__":
         parser.error(f"no such part: {', '.join(unknown)}")
     os.environ.pop("REDIS_URL", None)
     for part in parts:
-        for figure in in_a_new_process(import_module(f"tests.benchmarks.{part}").measure):
-            print(figure, flush=True)
+        in_a_new_process(show, part)

@@ -7,6 +7,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
 from multiprocessing import get_context
 from typing import NamedTuple
 
@@ -68,3 +69,8 @@ def in_a_new_process(function, *arguments):
     """So that each measurement has its own settings and its own peak of memory."""
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
+
+
+def show(part):
+    for figure in import_module(f"tests.benchmarks.{part}").measure():
+        print(figure, flush=True)

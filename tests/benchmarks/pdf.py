@@ -24,21 +24,24 @@ def measure():
         style = render_to_string("documents/style.css")
         for url, path in typesetter.FONTS.items():
             style = style.replace(url, Path(path).as_uri())
-        page = render_to_string("documents/invoice.html", context).replace(
-            "</head>", f"<style>{style}</style></head>"
-        )
+        html = render_to_string("documents/invoice.html", context)
+        page = html.replace("</head>", f"<style>{style}</style></head>")
 
         def ours():
             return rendering.render("documents/invoice.html", context)
+
+        def from_html():
+            return typesetter.typeset(html)
 
         def plain():
             return HTML(string=page).write_pdf()
 
         size = len(ours())
         assert abs(len(plain()) - size) < size / 2
-        rounds = [(cpu_seconds(ours), cpu_seconds(plain)) for _ in range(ROUNDS)]
-        mine, theirs = (median(times) * 1000 for times in zip(*rounds, strict=True))
+        rounds = [[cpu_seconds(work) for work in (ours, from_html, plain)] for _ in range(ROUNDS)]
+        mine, typeset, theirs = (median(times) * 1000 for times in zip(*rounds, strict=True))
     return [
         Figure("invoice PDF", mine, "ms", theirs, "plain write_pdf", most=1 / 1.5),
+        Figure("invoice PDF, from the finished HTML", typeset, "ms", theirs, "plain write_pdf"),
         Figure("invoice PDF, size", size / 1000, "kB", most=60),
     ]

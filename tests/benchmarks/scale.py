@@ -20,7 +20,8 @@ import psycopg
 from tests.benchmarks.calculator import MONTH
 from tests.benchmarks.figures import Figure, in_a_new_process, installation, peak_megabytes, seconds
 
-FEW, SOME, MANY = 100, 10_000, int(os.environ.get("BENCHMARK_SITES", 100_000))
+MANY = int(os.environ.get("BENCHMARK_SITES", 100_000))
+FEW, SOME = 100, max(MANY // 10, 200)
 USERS, SAMPLES, LONGEST_LOAD = 50, 40, 60
 SECOND_MONTH = MONTH + 4
 ROOT = Path(__file__).resolve().parents[2]
@@ -205,28 +206,25 @@ def close_on_workers(url, count, with_visitors):
 def measure():
     if not os.environ.get("DATABASE_URL", "").startswith("postgres"):
         sys.exit("The part “scale” needs DATABASE_URL to name a PostgreSQL server.")
-    closes, pages = {}, {}
-    for count in (FEW, SOME, MANY):
-        with database(count) as url:
-            months = (MONTH, SECOND_MONTH, SECOND_MONTH + 2) if count == SOME else (MONTH,)
-            in_a_new_process(populate, url, count, months)
-            closes[count] = in_a_new_process(close, url, count)
-            if count == SOME:
-                two_workers, _ = in_a_new_process(close_on_workers, url, count, False)
-                _, statuses = in_a_new_process(close_on_workers, url, count, True)
-            else:
-                pages[count] = in_a_new_process(page_times, url)
-    (alone, _, _), (large, memory, stored) = closes[SOME], closes[MANY]
-    assert len(statuses) >= 2 * USERS
-    errors = sum(status != 200 for status in statuses)
-    return [
-        Figure(f"close of {MANY:,} sites, PostgreSQL", large, "ms a site", alone, f"at {SOME:,}", most=1.2),
-        Figure("its peak memory", memory, "MB", most=500),
-        Figure(f"close of {SOME:,} sites on two workers", two_workers, "ms a site", alone, "one process"),
-        Figure("readings with their indexes, PostgreSQL", stored, "kB a site-month", most=8),
-        *(
-            Figure(f"{name}, p95 at {MANY:,} consumers", took, "ms", pages[FEW][name], f"at {FEW}", most=1.5)
-            for name, took in pages[MANY].items()
-        ),
-        Figure(f"errors in {len(statuses):,} requests of {USERS} users during a close", errors, "", most=0),
-    ]
+    with database(SOME) as url:
+        in_a_new_process(populate, url, SOME, (MONTH, SECOND_MONTH, SECOND_MONTH + 2))
+        alone, _, _ = in_a_new_process(close, url, SOME)
+        shared, _ = in_a_new_process(close_on_workers, url, SOME, False)
+        yield Figure(f"close of {SOME:,} sites on two workers", shared, "ms a site", alone, "one process")
+        _, statuses = in_a_new_process(close_on_workers, url, SOME, True)
+        assert len(statuses) >= 2 * USERS
+        errors = sum(status != 200 for status in statuses)
+        name = f"errors in {len(statuses):,} requests of {USERS} users during a close"
+        yield Figure(name, errors, "", most=0)
+    with database(FEW) as url:
+        in_a_new_process(populate, url, FEW, (MONTH,))
+        in_a_new_process(close, url, FEW)
+        at_few = in_a_new_process(page_times, url)
+    with database(MANY) as url:
+        in_a_new_process(populate, url, MANY, (MONTH,))
+        took, memory, stored = in_a_new_process(close, url, MANY)
+        yield Figure(f"close of {MANY:,} sites, PostgreSQL", took, "ms a site", alone, f"at {SOME:,}", 1.2)
+        yield Figure("its peak memory", memory, "MB", most=500)
+        yield Figure("readings with their indexes, PostgreSQL", stored, "kB a site-month", most=8)
+        for name, took in in_a_new_process(page_times, url).items():
+            yield Figure(f"{name}, p95 at {MANY:,} consumers", took, "ms", at_few[name], f"at {FEW}", 1.5)
