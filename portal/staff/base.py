@@ -8,7 +8,8 @@ from django.contrib.admin import ShowFacets, helpers
 from django.contrib.admin.views.main import PAGE_VAR
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
-from django.db.models import Exists, Field, OuterRef, QuerySet
+from django.db.models import Field, OuterRef, QuerySet, Subquery
+from django.db.models.lookups import IsNull
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 from simple_history.admin import SimpleHistoryAdmin
@@ -153,8 +154,9 @@ class VersionedAdmin(ReadOnlyAdmin):
     standing: Callable[[], QuerySet[Any]]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        stands = Exists(self.standing().filter(pk=OuterRef("pk")))
-        return super().get_queryset(request).annotate(is_standing=stands)
+        # Not `Exists`: PostgreSQL would work that out for the whole table, to show one page.
+        same = Subquery(self.standing().filter(pk=OuterRef("pk")).order_by().values("pk")[:1])
+        return super().get_queryset(request).annotate(is_standing=IsNull(same, False))
 
     @display(description=_("state"), label={True: "success", False: ""})
     def state(self, row: Any) -> tuple[bool, object]:
