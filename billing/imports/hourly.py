@@ -22,8 +22,8 @@ HOUR = Column("hour", "година|години|год|година доби|н
 #: Four months of 10,000 sites.
 MOST_ROWS = 30_000_000
 
-# Enough for the zeros and the other values that fill most of a file.
-_MOST_REMEMBERED = 4096
+# Enough for every value under 100 kWh, which fill most of a file.
+_MOST_REMEMBERED = 100_000
 
 
 @dataclass(frozen=True)
