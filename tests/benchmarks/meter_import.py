@@ -13,7 +13,7 @@ SITES = 1000
 
 
 def write(path, sites):
-    """Half of the export is zero, as at night. The other figures are all different."""
+    """Half of the export is zero, as at night. The other figures are random."""
     from stdnum.eu.eic import calc_check_digit
 
     random = np.random.default_rng(0)
