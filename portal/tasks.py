@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from itertools import islice
 from typing import Any
 
@@ -12,8 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from pydantic import TypeAdapter
 
-from billing.core import formats
-from billing.core.errors import RefusedError
+from billing.core.business_dates import refuse_far_ahead
 from billing.settlements import operations
 from billing.settlements.batch import Batch, settle
 from billing.settlements.outcomes import Outcome, RunReport
@@ -36,9 +35,7 @@ def settle_batch(batch: dict[str, Any]) -> list[Any]:
 
 def run_close(month: Month, *, on: date, **options: Any) -> RunReport:
     """`close_month`, with its batches run as tasks. Returns when all have ended."""
-    # Issued documents cannot be dated anew, and their corrections cannot be dated before them.
-    if on > max(timezone.localdate(), month.last_day) + timedelta(days=366):
-        raise RefusedError(_("%s is more than a year ahead. Check the year.") % formats.day(on))
+    refuse_far_ahead(on, of=max(timezone.localdate(), month.last_day))
     return operations.close_month(month, on=on, run=_as_tasks, **options)
 
 

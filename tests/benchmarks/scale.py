@@ -4,7 +4,6 @@
 """
 
 import os
-import socket
 import subprocess
 import sys
 import time
@@ -19,6 +18,7 @@ import psycopg
 
 from tests.benchmarks.calculator import MONTH
 from tests.benchmarks.figures import Figure, in_a_new_process, installation, peak_megabytes, seconds
+from tests.ports import free_port
 
 MANY = int(os.environ.get("BENCHMARK_SITES", 100_000))
 FEW, SOME = 100, max(MANY // 10, 200)
@@ -115,12 +115,6 @@ def page_times(url):
                         took(staff, f"/admin/{name}/")
                     )
         return {name: float(np.percentile(values[2:], 95)) for name, values in times.items()}
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 @contextmanager

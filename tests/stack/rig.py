@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -15,16 +14,11 @@ from django.db import connection
 from redis import Redis, RedisError
 
 from portal.jobs.models import Job
+from tests.ports import free_port
 
 ROOT = Path(__file__).resolve().parents[2]
 #: Two workers with every queue between them.
 QUEUES = {"lead": "prompt,outbox,jobs", "bulk": "batches,pdfs"}
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def until(condition, *, seconds=120, pause=0.03):

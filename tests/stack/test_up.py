@@ -14,7 +14,8 @@ import pytest
 from billing.settlements.models import Settlement
 from portal.jobs.models import Job
 from tests import builders as make
-from tests.stack.rig import free_port, until
+from tests.ports import free_port
+from tests.stack.rig import until
 
 pytestmark = pytest.mark.stack
 

@@ -1,4 +1,4 @@
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from billing.charges.late import charge_late
 from billing.core import formats
-from billing.core.errors import RefusedError
+from billing.core.business_dates import refuse_far_ahead
 from billing.settlements.outcomes import Status
 from portal.management import reports
 from portal.management.base import KabinetCommand
@@ -22,9 +22,7 @@ class Command(KabinetCommand):
         parser.add_argument("--account", action="append", help="charge only this account; may be repeated")
 
     def handle(self, *args: Any, on: date, **options: Any) -> None:
-        # A contract is not charged again until the day of its last charge.
-        if on > timezone.localdate() + timedelta(days=366):
-            raise RefusedError(_("%s is more than a year ahead. Check the year.") % formats.day(on))
+        refuse_far_ahead(on, of=timezone.localdate())
         with self.progress(_("Charging for late payment")) as progress:
             report = charge_late(
                 on=on, accounts=options["account"], dry_run=options["dry_run"], progress=progress
