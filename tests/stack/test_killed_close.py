@@ -71,6 +71,8 @@ def test_a_close_outlives_both_its_workers_and_redis(rig, mail):
         rig.client.send_task("kabinet.run_job", [job.pk], queue="jobs")
         worker = until(lambda: stuck_behind(blocker))
         assert 0 < Settlement.objects.count() < len(contracts)
+        # Progress is written once a second, so a quick close gets here before it.
+        until(Job.objects.filter(pk=job.pk, total=len(contracts)).exists)
         rig.kill("bulk")
         rig.restart_redis()
 
