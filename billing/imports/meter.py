@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import Site
 from billing.core import formats
 from billing.core.changes import Changes, chunks
+from billing.core.page_cache import small_page_cache
 from billing.imports import effects
 from billing.imports.common import EIC, unknown_sites
 from billing.imports.hourly import DATE, HOUR, MOST_ROWS, Figures
@@ -37,6 +38,7 @@ def _read(kind: str, layout: Layout, upload: Upload) -> Callable[[], Report]:
     reading = read_energy(upload, layout, _FIGURES)
     months = reading.months
 
+    @small_page_cache()
     def store() -> Report:
         changes = Changes()
         gaps: list[str] = []
