@@ -1,9 +1,9 @@
 """The long layout of hourly figures, a row an hour, read in one pass into `Months`."""
 
 from array import array
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from itertools import count, islice
 
 from django.utils.translation import gettext as _
 
@@ -12,6 +12,8 @@ from billing.imports.common import EIC, require_month
 from billing.imports.months import ConflictError, Months, TooManyMonthsError
 from billing.tables.columns import Column
 from billing.tables.dates import hour_number
+from billing.tables.grids import Cells
+from billing.tables.plain_numbers import UNREAD, plain_numbers
 from billing.tables.problems import BadFileError, Problem
 from billing.tables.reading import Table
 from billing.tables.rows import Row
@@ -22,8 +24,8 @@ HOUR = Column("hour", "година|години|год|година доби|н
 #: Four months of 10,000 sites.
 MOST_ROWS = 30_000_000
 
-# Enough for every value under 100 kWh, which fill most of a file.
-_MOST_REMEMBERED = 100_000
+#: Rows whose numbers are read together.
+_BLOCK_ROWS = 2048
 
 
 @dataclass(frozen=True)
@@ -39,29 +41,6 @@ class Figures:
     rounds: bool = False
 
 
-def _plain_numbers(table: Table, column: Column, figures: Figures) -> Callable[[str], int | None]:
-    """A quick parser of cells such as `6.225` into stored units. `None`: the cell needs a careful reading."""
-    places = figures.places + table.shifts[column]
-    factors = [10 ** (places - count) for count in range(places + 1)]
-    most = figures.most * 10**figures.places
-    # No cell has this, so only whole numbers pass until the file has shown its decimal mark.
-    mark = "\0"
-
-    def parse(text: str) -> int | None:
-        nonlocal mark
-        whole, _found, fraction = text.partition(mark)
-        digits = whole + fraction
-        if digits.isdigit() and digits.isascii() and len(digits) < 13 and len(fraction) <= places:
-            value: int = int(digits) * factors[len(fraction)]
-            return value if value <= most else None
-        for each in ".,":
-            if each in text and table.numbers.is_decimal_mark(each):
-                mark = each
-        return None
-
-    return parse
-
-
 def read_hours(table: Table, figures: Figures, month: Month | None) -> Months:
     """Raises `BadFileError`. With no EIC column, the series' EIC is empty."""
     reader = _Reader(table, figures, month)
@@ -72,7 +51,7 @@ def read_hours(table: Table, figures: Figures, month: Month | None) -> Months:
 
 class _Reader:
     def __init__(self, table: Table, figures: Figures, month: Month | None) -> None:
-        self.months = Months(len(figures.channels))
+        self.months = Months(len(figures.channels), on_shelving=self._forget_sites)
         self._table = table
         self._figures = figures
         self._month = month
@@ -84,37 +63,50 @@ class _Reader:
         self._slots: dict[tuple[str, str], tuple[dict[str, array[int]], int]] = {}
 
     def run(self) -> None:
+        lines = self._table.lines()
+        while True:
+            # One list for all the cells: a list kept for each row would keep the garbage collector busy.
+            numbers: list[int] = []
+            block: Cells = []
+            for number, cells in islice(lines, _BLOCK_ROWS):
+                numbers.append(number)
+                block += cells
+            if not numbers:
+                return
+            self._read_block(numbers, block)
+
+    def _read_block(self, numbers: list[int], block: Cells) -> None:
         """A row of known cells and plain numbers is stored at once. Any other is read carefully."""
-        table, slots = self._table, self._slots
-        site_at, date_at, hour_at = self._site_at, self._date_at, self._hour_at
+        table, slots, width = self._table, self._slots, len(self._table.header)
         channels = [
-            (
-                channel,
-                table.positions[column],
-                {"": MISSING, "NA": MISSING},
-                _plain_numbers(table, column, self._figures),
-            )
+            (channel, self._plain_numbers(column, block[table.positions[column] :: width]))
             for channel, column in enumerate(self._figures.channels)
             if column in table.positions
         ]
-        for number, cells in table.lines():
+
+        def read_carefully(at: int) -> None:
+            self._read_carefully(numbers[at], block[at * width : (at + 1) * width])
+
+        times = zip(block[self._date_at :: width], block[self._hour_at :: width], strict=True)
+        for at, time, site in zip(count(), times, block[self._site_at :: width]):
             try:
-                sites, slot = slots[cells[date_at], cells[hour_at]]
-                values = sites[cells[site_at]]
+                sites, slot = slots[time]
+                values = sites[site]
             except KeyError:
-                self._read_carefully(number, cells)
+                read_carefully(at)
                 continue
-            for channel, at, known, parse in channels:
-                if (value := known.get(text := cells[at])) is None:
-                    value = parse(text)
-                    if value is not None and len(known) < _MOST_REMEMBERED:
-                        known[text] = value
-                if value is None or values[slot + channel] != MISSING:
-                    self._read_carefully(number, cells)
+            for channel, given in channels:
+                if (value := given[at]) == UNREAD or values[slot + channel] != MISSING:
+                    read_carefully(at)
                     break
                 values[slot + channel] = value
 
-    def _read_carefully(self, number: int, cells: list[str]) -> None:
+    def _plain_numbers(self, column: Column, cells: Cells) -> list[int]:
+        table, figures = self._table, self._figures
+        places, most = figures.places + table.shifts[column], figures.most * 10**figures.places
+        return plain_numbers(cells, table.numbers, places=places, most=most)
+
+    def _read_carefully(self, number: int, cells: Cells) -> None:
         if (row := self._table.row(number, cells)) is None:
             return
         figures = self._figures
@@ -133,9 +125,6 @@ class _Reader:
                     row.refuse(HOUR, too_short(day))
                 return
             index = month.index(day, hour)
-            if self.months.make_room():
-                for known in self._sites.values():
-                    known.clear()
             try:
                 values = self.months.open(eic, month)
             except TooManyMonthsError as error:
@@ -150,6 +139,10 @@ class _Reader:
                     except ConflictError as conflict:
                         earlier = formats.number(conflict.earlier.scaleb(-figures.places))
                         row.refuse(figures.channels[channel], _repeated(day, hour, earlier))
+
+    def _forget_sites(self) -> None:
+        for sites in self._sites.values():
+            sites.clear()
 
     def _day(self, row: Row) -> date:
         text = row.cell(DATE)

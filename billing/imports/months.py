@@ -1,6 +1,7 @@
 """Months of hourly figures being gathered from a file, whatever its layout, and the gaps left in them."""
 
 from array import array
+from collections.abc import Callable
 from decimal import Decimal
 
 import numpy as np
@@ -12,7 +13,7 @@ from billing.imports.shelf import Shelf
 from offers.hours import MISSING, Hourly, Mask, Month, hours_in_day
 
 MOST_MONTHS = 100_000
-#: Months that `make_room` lets stay in memory.
+#: Months that may stay in memory.
 MOST_AT_HAND = 500
 
 #: The parts into which a stored unit is split until it is rounded.
@@ -31,65 +32,65 @@ class ConflictError(Exception):
 
 
 class Months:
-    """Takes four bytes a value, as the stored months do."""
+    """Takes four bytes a value, as the stored months do, and moves months to disk when there are many.
 
-    def __init__(self, channels: int) -> None:
+    `on_shelving` is called when it does: the arrays that `open` has given are then void.
+    """
+
+    def __init__(self, channels: int, on_shelving: Callable[[], None] = lambda: None) -> None:
         self._channels = channels
-        self._whole: dict[Key, array[int]] = {}
-        self._fractions: dict[Key, array[int]] = {}
-        self._shelf = Shelf[Key]()
+        self._on_shelving = on_shelving
+        self._whole = Shelf[Key]("i")
+        #: Only for the months that have a value finer than a unit.
+        self._fractions = Shelf[Key]("q")
         self._is_interleaved = False
 
     @property
     def keys(self) -> list[Key]:
-        return [*self._shelf.places, *self._whole]
+        return self._whole.keys
 
     @property
     def is_rounded(self) -> bool:
-        return bool(self._fractions)
+        return len(self._fractions) > 0
 
     def open(self, eic: str, month: Month) -> "array[int]":
         """The month's whole units, hour after hour, with each hour's channels side by side."""
-        if (eic, month) in self._shelf.places:
-            self._whole[eic, month], self._is_interleaved = self._shelf.take((eic, month)), True
-        elif (eic, month) not in self._whole:
-            if len(self._whole) + len(self._shelf.places) >= MOST_MONTHS:
-                raise TooManyMonthsError(
-                    _("The file has more than %d months of sites. Split it.") % MOST_MONTHS
-                )
-            self._whole[eic, month] = array("i", [MISSING]) * (month.hours * self._channels)
-        return self._whole[eic, month]
-
-    def make_room(self) -> bool:
-        """Move months to disk if there are many, and say so: arrays that `open` gave are then void.
-
-        It stops once a file has come back to such a month, as one in order of hours does all the time.
-        """
-        if self._is_interleaved or len(self._whole) < MOST_AT_HAND:
-            return False
-        while self._whole:
-            self._shelf.put(*self._whole.popitem())
-        return True
+        key = eic, month
+        if (values := self._whole.at_hand.get(key)) is not None:
+            return values
+        if key in self._whole:
+            # A file in order of hours comes back to every month all the time, so shelving stops.
+            self._is_interleaved = True
+            if key in self._fractions:
+                self._fractions.take(key)
+            return self._whole.take(key)
+        if len(self._whole) >= MOST_MONTHS:
+            raise TooManyMonthsError(_("The file has more than %d months of sites. Split it.") % MOST_MONTHS)
+        if len(self._whole.at_hand) >= MOST_AT_HAND and not self._is_interleaved:
+            self._whole.put_away()
+            self._fractions.put_away()
+            self._on_shelving()
+        values = self._whole.at_hand[key] = array("i", [MISSING]) * (month.hours * self._channels)
+        return values
 
     def put(self, eic: str, month: Month, index: int, channel: int, units: Decimal) -> None:
         """Raises `ConflictError` if the hour already has another value."""
         values, slot = self.open(eic, month), index * self._channels + channel
         whole, fraction = divmod(round(units * _FINE), _FINE)
-        fractions = self._fractions.get((eic, month))
+        fractions = self._fractions.at_hand.get((eic, month))
         earlier = values[slot], fractions[slot] if fractions else 0
         if values[slot] != MISSING and earlier != (whole, fraction):
             raise ConflictError(earlier[0] + Decimal(earlier[1]) / _FINE)
         values[slot] = whole
         if fraction:
             if fractions is None:
-                fractions = self._fractions[eic, month] = array("q", [0]) * len(values)
+                fractions = self._fractions.at_hand[eic, month] = array("q", [0]) * len(values)
             fractions[slot] = fraction
 
     def name_site(self, eic: str) -> None:
         """Gives the EIC to a file that has none."""
-        self._whole |= {key: self._shelf.take(key) for key in list(self._shelf.places)}
-        self._whole = {(eic, month): values for (_eic, month), values in self._whole.items()}
-        self._fractions = {(eic, month): values for (_eic, month), values in self._fractions.items()}
+        for shelf in (self._whole, self._fractions):
+            shelf.at_hand = {(eic, key[1]): shelf.take(key) for key in shelf.keys}
 
     def summed(self, parts: int) -> tuple["Months", list[tuple[str, Month, int]]]:
         """Adds up each run of `parts` channels, which are the intervals of an hour.
@@ -99,30 +100,29 @@ class Months:
         if parts == 1:
             return self, []
         hours, partial = Months(self._channels // parts), []
-        for key, whole in self._whole.items():
-            values = np.array(whole, dtype=np.int64).reshape(-1, parts)
+        for key in self.keys:
+            values = np.array(self._whole.read(key), dtype=np.int64).reshape(-1, parts)
             counts = (values != MISSING).sum(axis=1)
             lacking = np.flatnonzero((counts > 0) & (counts < parts)) // hours._channels
             partial += [(*key, index) for index in np.unique(lacking).tolist()]
             if not (is_whole := counts == parts).any():
                 continue
-            sums = values.sum(axis=1)
+            summed, sums = hours.open(*key), values.sum(axis=1)
             if key in self._fractions:
-                carried, fractions = np.divmod(
-                    np.reshape(self._fractions[key], (-1, parts)).sum(axis=1), _FINE
-                )
+                fine = np.reshape(self._fractions.read(key), (-1, parts))
+                carried, fractions = np.divmod(fine.sum(axis=1), _FINE)
                 sums += carried
                 if fractions[is_whole].any():
-                    hours._fractions[key] = array("q", np.where(is_whole, fractions, 0).tolist())
-            hours._whole[key] = array("i", np.where(is_whole, sums, MISSING).tolist())
+                    hours._fractions.at_hand[key] = array("q", np.where(is_whole, fractions, 0).tolist())
+            summed[:] = array("i", np.where(is_whole, sums, MISSING).tolist())
         return hours, partial
 
     def series(self, key: Key) -> Hourly:
         """A row per channel. Fractions are rounded half to even, and each remainder goes to the next hour."""
-        units = self._whole[key] if key in self._whole else self._shelf.read(key)
+        units = self._whole.read(key)
         values = np.array(units, dtype=np.int64)
-        if fractions := self._fractions.get(key):
-            carried = [0] * self._channels
+        if key in self._fractions:
+            fractions, carried = self._fractions.read(key), [0] * self._channels
             for slot, whole in enumerate(units):
                 if whole != MISSING:
                     exact = whole * _FINE + fractions[slot] + carried[slot % self._channels]
