@@ -18,6 +18,7 @@ from billing.core.errors import RefusedError
 from billing.signing import bundles, uploading
 from billing.signing.queries import last_upload
 from portal import signing_steps
+from portal.accounts import quotas
 from portal.accounts.addresses import verified_emails
 from portal.joining.access import applicant_only
 from portal.joining.steps import show
@@ -58,7 +59,8 @@ def review(request: HttpRequest, application: Application) -> HttpResponse:
 @costly
 def qualified(request: HttpRequest, application: Application) -> HttpResponse:
     if request.method == "POST":
-        return signing_steps.receive(request, partial(uploading.upload_for_application, application))
+        store = partial(uploading.upload_for_application, application)
+        return signing_steps.receive(request, quotas.counted(application.applicant_id, store))
     if readiness.problems(application, on=timezone.localdate()):
         return redirect("joining:review", application.pk)
     uploading.prepare_pdf(application, on=timezone.localdate())

@@ -1,7 +1,9 @@
 """The steps of filling an application in."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -15,6 +17,7 @@ from billing.applications.readiness import Step
 from billing.core.errors import RefusedError
 from offers.terms import Terms
 from offers.terms.joining import Attachment
+from portal.accounts import quotas
 from portal.joining import forms
 from portal.joining.access import applicant_only
 
@@ -107,16 +110,22 @@ def remove_site(request: HttpRequest, application: Application, site_id: int) ->
     return redirect("joining:sites", application.pk)
 
 
+def attach(application: Application, kind: str, uploads: Sequence[UploadedFile]) -> None:
+    """Stores all the files, or raises `UnfitFileError` and stores none."""
+    read = [(each.name or "", each.read(files.MOST_BYTES + 1)) for each in uploads]
+    quotas.require_room_for_scans(application.applicant_id, sum(len(data) for _name, data in read))
+    operations.attach(application, kind=Attachment(kind), uploads=read)
+
+
 @applicant_only(editable=True)
 def attachments(request: HttpRequest, application: Application) -> HttpResponse:
     errors: list[str] = []
     if request.method == "POST":
         if not request.FILES.keys() <= set(Attachment):
             raise Http404
-        for kind, chosen in request.FILES.lists():
-            uploads = [(each.name or "", each.read(files.MOST_BYTES + 1)) for each in chosen]
+        for kind, uploads in request.FILES.lists():
             try:
-                operations.attach(application, kind=Attachment(kind), uploads=uploads)
+                attach(application, kind, uploads)
             except files.UnfitFileError as error:
                 errors.append(str(error))
         if not errors and "stay" in request.POST:

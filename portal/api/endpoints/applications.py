@@ -19,7 +19,6 @@ from rest_framework.request import Request
 from billing.applications import files, operations, queries
 from billing.applications.models import Application, ApplicationSite
 from billing.signing import uploading
-from offers.terms.joining import Attachment
 from portal.api.base import Endpoint, download, listing, operation
 from portal.api.endpoints import application_shapes as shapes
 from portal.api.endpoints.application_shapes import ApplicationInFull
@@ -27,6 +26,7 @@ from portal.api.endpoints.offers import on_sale
 from portal.api.models import Scope
 from portal.joining import forms
 from portal.joining.signing import send_code
+from portal.joining.steps import attach
 
 _APPLICANT = {
     "kind": "household",
@@ -149,8 +149,7 @@ class Files(ApplicantEndpoint):
     @operation("attachFile", takes=shapes.NewFile, gives=ApplicationInFull, status=201)
     def post(self, application: Application, kind: str, file: UploadedFile) -> Application:
         """Attach a file."""
-        upload = (file.name or "", file.read(files.MOST_BYTES + 1))
-        operations.attach(application, kind=Attachment(kind), uploads=[upload])
+        attach(application, kind, [file])
         return application
 
 

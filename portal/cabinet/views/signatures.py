@@ -12,6 +12,7 @@ from billing.core.errors import RefusedError
 from billing.documents import files
 from billing.signing import bundles, queries, uploading
 from portal import signing_steps
+from portal.accounts import quotas
 from portal.cabinet.guard import member_required
 from portal.cabinet.views.documents import note_opening, unavailable
 
@@ -29,7 +30,7 @@ def sign(request: HttpRequest, membership: Membership, pk: int) -> HttpResponse:
         )
     try:
         store = partial(uploading.upload_for_document, document, member=membership)
-        return signing_steps.receive(request, store)
+        return signing_steps.receive(request, quotas.counted(membership.user_id, store))
     except RefusedError:
         return unavailable(request, document.number)
 
