@@ -7,6 +7,7 @@ class AccountsConfig(AppConfig):
     verbose_name = _("Logins")
 
     def ready(self) -> None:
-        from portal.accounts import events
+        from portal.accounts import events, sessions
 
         events.listen()
+        sessions.listen()

@@ -7,12 +7,12 @@ from allauth.account import signals as account
 from allauth.mfa import signals as mfa
 from django.contrib.auth import signals as auth
 
+from portal.accounts.models import User
 from portal.logs import logger
 
 _EVENTS = {
     auth.user_logged_in: "Logged in",
     auth.user_logged_out: "Logged out",
-    auth.user_login_failed: "Password refused",
     account.password_changed: "Password changed",
     account.password_reset: "Password reset",
     account.email_changed: "Address changed",
@@ -26,7 +26,13 @@ _EVENTS = {
 def listen() -> None:
     for signal, event in _EVENTS.items():
         signal.connect(partial(_log, event), weak=False, dispatch_uid=__name__)
+    auth.user_login_failed.connect(_log_refusal)
 
 
 def _log(event: str, user: Any = None, **details: Any) -> None:
     logger.info(event, extra={"login": user and user.pk})
+
+
+def _log_refusal(credentials: dict[str, Any], **details: Any) -> None:
+    meant = User.objects.filter(email__iexact=credentials.get("email", "")).first()
+    _log("Password refused", meant, **details)

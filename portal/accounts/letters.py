@@ -74,6 +74,7 @@ def compose(name: str, context: dict[str, Any]) -> Letter | None:
                 _("Your cabinet has a new password. If that was you, all is well. If not, reset it now."),
                 _("Set a new password"),
                 current.request.build_absolute_uri(reverse("account_reset_password")),
+                _("A new password logs other devices out, and revokes API tokens and calendar links."),
             )
         case "email_changed":
             return Letter(

@@ -15,6 +15,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 
 from billing.core.errors import RefusedError
+from portal.accounts import sessions
 from portal.accounts.forms import OurWords
 from portal.accounts.models import User
 
@@ -26,12 +27,14 @@ class ResetError(RefusedError):
 
 
 def reset(*, email: str, author: User) -> None:
-    """Staff turn a login's second factor off. The login's history records it, and a letter tells of it."""
+    """Staff turn a login's second factor off and end its sessions. Its history and a letter tell of it."""
     user = User.objects.filter(email__iexact=email).first()
     if user and (user.is_staff or user.is_superuser) and not author.is_superuser:
         raise ResetError(_("Only a superuser may do this for a member of staff."))
     if user is None or not Authenticator.objects.filter(user=user).delete()[0]:
         raise ResetError(_("No login with this address has two-step login."))
+    for session in sessions.others(user):
+        session.end()
     LogEntry.objects.log_actions(author.pk, [user], CHANGE, str(_("Two-step login is turned off.")))
     Adapter().send_notification_mail("mfa/email/totp_deactivated", user)
 

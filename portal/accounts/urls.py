@@ -14,6 +14,8 @@ urlpatterns = [
         {"accepts": False},
         name="invitation_decline",
     ),
+    # These two take the place of allauth's views, and go by its names.
+    path("sessions/", views.session_list),
     re_path(r"^confirm-email/(?P<key>[-:\w]+)/$", views.ConfirmEmailView.as_view()),
     path("", include("allauth.urls")),
 ]

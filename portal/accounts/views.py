@@ -2,9 +2,11 @@ from typing import Any
 
 from allauth.account import views
 from allauth.account.adapter import get_adapter
+from allauth.account.decorators import reauthentication_required
 from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str
 from allauth.mfa.utils import is_mfa_enabled
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.views import redirect_to_login
@@ -16,9 +18,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from billing.contracts import access, team
-from portal.accounts import addresses, invitations
+from portal.accounts import addresses, invitations, sessions
 from portal.accounts.adapter import PASSWORD_PROOF
 from portal.accounts.models import User
+from portal.cabinet.guard import user_of
 
 CONTRACTS_IN_PROFILE = 5
 
@@ -26,29 +29,43 @@ CONTRACTS_IN_PROFILE = 5
 @never_cache
 @login_required
 def profile(request: HttpRequest) -> HttpResponse:
-    assert isinstance(request.user, User)
+    user = user_of(request)
     context = {
-        "has_two_factor": is_mfa_enabled(request.user),
-        "invitations": invitations.waiting_for(request.user).exists(),
-        "memberships": access.memberships(request.user.pk)[:CONTRACTS_IN_PROFILE],
+        "has_two_factor": is_mfa_enabled(user),
+        "invitations": invitations.waiting_for(user).exists(),
+        "memberships": access.memberships(user.pk)[:CONTRACTS_IN_PROFILE],
     }
     return render(request, "account/profile.html", context)
 
 
 @never_cache
 @login_required
+@reauthentication_required(allow_get=True)
+def session_list(request: HttpRequest) -> HttpResponse:
+    """A POST ends the session that it names, or all the `others`."""
+    user = user_of(request)
+    if request.method == "POST":
+        named = request.POST.get("session")
+        sessions.end(request, [each for each in sessions.others(user) if named in (str(each.pk), "others")])
+        return redirect("usersessions_list")
+    listed = sorted(sessions.of_user(user), key=lambda each: not each.is_current())
+    context = {"rows": [(each, sessions.device(each)) for each in listed], "notes_use": settings.PRODUCTION}
+    return render(request, "account/sessions.html", context)
+
+
+@never_cache
+@login_required
 @require_safe
 def invitation_list(request: HttpRequest) -> HttpResponse:
-    assert isinstance(request.user, User)
-    return render(request, "account/invitations.html", {"invitations": invitations.waiting_for(request.user)})
+    waiting = invitations.waiting_for(user_of(request))
+    return render(request, "account/invitations.html", {"invitations": waiting})
 
 
 @never_cache
 @login_required
 @require_POST
 def answer_invitation(request: HttpRequest, pk: int, accepts: bool) -> HttpResponse:
-    user, now = request.user, timezone.now()
-    assert isinstance(user, User)
+    user, now = user_of(request), timezone.now()
     if (invitation := invitations.waiting_for(user).filter(pk=pk).first()) is None:
         raise Http404
     if not accepts:

@@ -16,6 +16,8 @@ class BearerAuthentication(BaseAuthentication):
         token = tokens.use(secret.strip(), at=timezone.now()) if scheme.lower() == "bearer" else None
         if token is None:
             raise AuthenticationFailed
+        # Where Django keeps a session's login, and so where the log looks for one.
+        request._request._cached_user = token.user  # type: ignore[attr-defined]
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

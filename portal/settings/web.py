@@ -24,6 +24,7 @@ MIDDLEWARE = [
     "portal.limits.BodyLimitMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "portal.accounts.middleware.MailErrorMiddleware",
+    "portal.accounts.middleware.LostFormMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "portal.staff.middleware.DeskMiddleware",
 ]
@@ -85,8 +86,15 @@ if env.bool("KABINET_HTTPS", default=False):
 
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+    {
+        "NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator",
+        "OPTIONS": {"user_attributes": ("email", "name")},
+    },
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+    {"NAME": "portal.accounts.passwords.SupplierWordsValidator"},
+    {"NAME": "portal.accounts.passwords.RevokeOnChange"},
 ]
 PASSWORD_RESET_TIMEOUT = 60 * 60
 LOGIN_URL = "account_login"

@@ -68,6 +68,7 @@ TABLE = {
     "mfa_generate_recovery_codes": Row(LOGIN, get=(302,)),
     "mfa_download_recovery_codes": Row(LOGIN, get=(302, 404)),
     "profile": Row(LOGIN),
+    "usersessions_list": Row(LOGIN),
     "api_tokens": Row(LOGIN),
     "api_token_new": Row(LOGIN, get=ANY_PAGE),
     "api_token_revoke": Row(LOGIN, "act", POST_ONLY),

@@ -24,6 +24,7 @@ from portal import limits, signature_tasks
 from portal.jobs import operations, schedule
 from portal.logs import JsonFormatter
 from tests import application_builders, logins
+from tests.api_builders import caller
 from tests.application_builders import unset_pdfs
 
 __all__ = ["unset_pdfs"]
@@ -235,7 +236,16 @@ def test_the_log_tells_who_logged_in_and_was_refused_but_holds_no_calendar_token
     client.get("/calendar/shortsecret.ics")
     client.post("/accounts/logout/")
     told = [(line["message"], line.get("login")) for line in log() if line["message"] != "Request"]
-    assert told[:3] == [("Password refused", None), ("Logged in", user.pk), ("Not Found: [address]", user.pk)]
+    assert told[:3] == [(text, user.pk) for text in ("Password refused", "Logged in", "Not Found: [address]")]
     assert told[-1] == ("Logged out", user.pk)
     assert "shortsecret" not in str(log())
     assert EMAIL not in str(log())
+
+
+def test_the_log_names_the_login_of_an_api_request_and_none_for_an_unknown_address(client, user, log):
+    caller(user).get("contracts/")
+    log_in(client, login="nobody@example.com")
+    assert [(line["message"], line.get("login")) for line in log()[:2]] == [
+        ("Request", user.pk),
+        ("Password refused", None),
+    ]
