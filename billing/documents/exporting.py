@@ -8,6 +8,7 @@ from billing.core.progress import Progress, silent
 from billing.documents import files
 from billing.documents.content import ActContent
 from billing.documents.models import Document
+from billing.documents.queries import month_documents
 from offers.hours import Month
 
 
@@ -24,13 +25,13 @@ def export_month(
     annex_of: Callable[[Document], bytes] | None = None,
     progress: Progress = silent,
 ) -> Exported:
-    """Write every document of a month of supply, and with `annex_of` each act's annex.
+    """Write each of `month_documents`, and with `annex_of` each act's annex.
 
     Files of the same names are replaced. A damaged stored file does not stop the others.
     """
     folder.mkdir(parents=True, exist_ok=True)
     # Keys first: an open cursor would pin an SQLite snapshot that storing a PDF then cannot write to.
-    keys = list(Document.objects.filter(month=month).order_by("pk").values_list("pk", flat=True))
+    keys = list(month_documents(month).values_list("pk", flat=True))
     written, problems = 0, []
     for done, key in enumerate(keys):
         progress(done, len(keys))

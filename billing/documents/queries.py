@@ -1,9 +1,16 @@
 from datetime import date
 
-from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from billing.documents.models import Document, Receipt
+from offers.hours import Month
+
+
+def month_documents(month: Month) -> QuerySet[Document]:
+    """In order of issue. One with no month of supply, such as late charges, goes by the day of its issue."""
+    issued_in = Q(month=None, issued_on__range=(month.first_day, month.last_day))
+    return Document.objects.filter(Q(month=month) | issued_in).order_by("pk")
 
 
 def with_due_dates(documents: QuerySet[Document]) -> QuerySet[Document]:

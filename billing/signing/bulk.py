@@ -11,11 +11,11 @@ from typing import IO, Any
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, is_zipfile
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing.documents import files as document_files
 from billing.documents.models import Document
+from billing.documents.queries import month_documents
 from billing.signing import files, queries
 from billing.signing.files import UploadError
 from billing.signing.models import Batch, Upload
@@ -25,10 +25,6 @@ from offers.hours import Month
 DOCUMENTS_A_ZIP = 200
 MOST_FILES = 1000
 MOST_MEGABYTES = 100
-
-
-def month_documents(month: Month) -> QuerySet[Document]:
-    return Document.objects.filter(month=month).order_by("pk")
 
 
 def month_archive(month: Month, *, part: int) -> IO[bytes]:
