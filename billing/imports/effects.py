@@ -6,15 +6,17 @@ from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from billing.core import formats
 from billing.core.changes import chunks
 from billing.imports.months import Key
 from billing.market import queries
-from billing.market.models import RATE_KINDS
+from billing.market.models import NOT_BILLED, RATE_KINDS
 from billing.market.operations import NewRate
 from billing.settlements.models import Settlement
 from offers.hours import MISSING, Hourly, Month
+from offers.pricing import RateKey
 
 _SAMPLE_ROWS = 5
 
@@ -102,25 +104,33 @@ def closed_months(keys: Iterable[Key]) -> list[str]:
 
 
 def of_rates(rates: Sequence[NewRate]) -> tuple[list[str], list[str]]:
-    """The values that these would replace, and the closed months for which they change a rate."""
-    stored: dict[tuple[object, ...], dict[date, Decimal]] = defaultdict(dict)
-    for row in queries.rates():
-        stored[row.kind, row.dso, row.voltage_class, row.trade_zone][row.starts_on] = row.value
+    """The values that these would replace or bring back, and the closed months whose bills use them."""
+    stored: dict[RateKey, dict[date, Decimal]] = defaultdict(dict)
+    withdrawn = set()
+    for row in queries.last_rate_versions():
+        if row.is_withdrawn:
+            withdrawn.add((row.key, row.starts_on))
+        else:
+            stored[row.key][row.starts_on] = row.value
     settled: set[Month] = set(Settlement.objects.values_list("month", flat=True).distinct())
     differences, closed = [], set()
     for rate in rates:
-        values = stored[tuple(rate.key)]
+        kind, values = rate.key.kind, stored[rate.key]
         if (old := values.get(rate.starts_on)) == rate.value:
             continue
-        if old is not None:
-            name = f"{RATE_KINDS[rate.key.kind]} {rate.key.dso}".strip()
-            before, after = (formats.number(each.normalize()) for each in (old, rate.value))
-            differences.append(f"{name}, {formats.day(rate.starts_on)}: {before} → {after}")
+        if old is not None or (rate.key, rate.starts_on) in withdrawn:
+            name = f"{RATE_KINDS[kind]} {rate.key.dso}".strip()
+            before = pgettext("rate", "Withdrawn") if old is None else formats.number(old)
+            differences.append(
+                f"{name}, {formats.day(rate.starts_on)}: {before} → {formats.number(rate.value)}"
+            )
+        if kind in NOT_BILLED:
+            continue
         first = Month.of(rate.starts_on)
         until = min((day for day in values if day > rate.starts_on), default=date.max)
         closed |= {
             month
             for month in settled
-            if month == first or (not rate.key.kind.is_monthly and first < month and month.first_day < until)
+            if month == first or (not kind.is_monthly and first < month and month.first_day < until)
         }
     return differences, [str(month) for month in sorted(closed)]

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.core import packing
 from billing.core.models import AppendOnly, MonthField, choices_of
 from offers.hours import Hourly
-from offers.pricing.market import RateKind, TradeZone
+from offers.pricing.market import RateKey, RateKind, TradeZone
 
 RATE_KINDS = {
     RateKind.TRANSMISSION: _("Transmission tariff"),
@@ -23,6 +23,8 @@ RATE_KINDS = {
     RateKind.IMBALANCE_NEGATIVE: _("Negative imbalance price"),
     RateKind.CPI: _("Consumer price index"),
 }
+#: The kinds that no month's settlement uses.
+NOT_BILLED = (RateKind.CPI, RateKind.NBU_RATE, RateKind.PURCHASE_B_PUBLISHED)
 TRADE_ZONES = {TradeZone.IPS: _("IPS of Ukraine"), TradeZone.BURSHTYN: _("Burshtyn island")}
 
 
@@ -63,6 +65,8 @@ class Rate(AppendOnly):
     starts_on = models.DateField(_("in force from"))
     version = models.PositiveIntegerField(_("version"))
     value = models.DecimalField(_("value"), max_digits=14, decimal_places=5)
+    #: This version takes the date's rate back. It repeats the value, and its `source` is the ground.
+    is_withdrawn = models.BooleanField(default=False)
     source = models.CharField(_("source"), max_length=255, blank=True)
     created_at = models.DateTimeField(_("recorded"), auto_now_add=True)
 
@@ -78,6 +82,10 @@ class Rate(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}, {self.starts_on}"
+
+    @property
+    def key(self) -> RateKey:
+        return RateKey(RateKind(self.kind), self.dso, self.voltage_class, TradeZone(self.trade_zone))
 
 
 class Emergency(models.Model):

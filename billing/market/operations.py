@@ -60,21 +60,20 @@ def store_prices(series: Mapping[Month, Hourly], *, source: str) -> Changes:
 
 @transaction.atomic
 def store_rates(rates: Iterable[NewRate], *, keep_existing: bool = False) -> Changes:
-    """Give each rate whose value differs a new version. With `keep_existing`, only add those that are absent.
+    """Give each rate that differs a new version. With `keep_existing`, only add those never stored.
 
-    Of two rates with one key and date, the later counts.
+    Of two rates with one key and date, the later counts. A withdrawn one that comes back counts as added.
     """
     lock("rates")
-    standing = {
-        (row.kind, row.dso, row.voltage_class, row.trade_zone, row.starts_on): row for row in queries.rates()
-    }
+    last = {(row.key, row.starts_on): row for row in queries.last_rate_versions()}
     changes = Changes()
     versions = []
-    for identity, rate in {(*rate.key, rate.starts_on): rate for rate in rates}.items():
+    for identity, rate in {(rate.key, rate.starts_on): rate for rate in rates}.items():
         _check(rate)
-        row = standing.get(identity)
-        differs = row is None or (row.value != rate.value and not keep_existing)
-        changes += Changes.of_one(existed=row is not None, differs=differs)
+        row = last.get(identity)
+        is_absent = row is None or (row.is_withdrawn and not keep_existing)
+        differs = is_absent or (row is not None and row.value != rate.value and not keep_existing)
+        changes += Changes.of_one(existed=not is_absent, differs=differs)
         if differs:
             versions.append(
                 models.Rate(
@@ -87,6 +86,22 @@ def store_rates(rates: Iterable[NewRate], *, keep_existing: bool = False) -> Cha
             )
     models.Rate.objects.bulk_create(versions, batch_size=1000)
     return changes
+
+
+@transaction.atomic
+def withdraw_rate(rate: models.Rate, *, ground: str) -> None:
+    """Take a rate back by a new version, as if its date had never had one. What was issued keeps its pins."""
+    lock("rates")
+    if not queries.rates().filter(pk=rate.pk).exists():
+        raise RefusedError(_("This value is already replaced or withdrawn."))
+    models.Rate.objects.create(
+        **rate.key._asdict(),
+        starts_on=rate.starts_on,
+        version=rate.version + 1,
+        value=rate.value,
+        is_withdrawn=True,
+        source=ground[:255],
+    )
 
 
 def _check(rate: NewRate) -> None:

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from billing.core.versions import standing
 from billing.market import models
 from offers.hours import Month
-from offers.pricing import Emergency, Market, RateBook, RateKey, RateKind, TradeZone
+from offers.pricing import Emergency, Market, RateBook, RateKind
 from offers.pricing.market import ordinary_days_before
 from offers.terms.prices import LONGEST_EMERGENCY_MEAN
 from offers.workdays import Calendar
@@ -26,21 +26,19 @@ def price_months() -> QuerySet[models.PriceMonth]:
     return standing(models.PriceMonth.objects.all(), "month")
 
 
-def rates() -> QuerySet[models.Rate]:
-    """The standing version of each rate."""
+def last_rate_versions() -> QuerySet[models.Rate]:
+    """The last version of each rate, though it be a withdrawal."""
     return standing(models.Rate.objects.all(), "kind", "dso", "voltage_class", "trade_zone", "starts_on")
+
+
+def rates() -> QuerySet[models.Rate]:
+    """The standing version of each rate that is not withdrawn."""
+    return last_rate_versions().filter(is_withdrawn=False)
 
 
 def rate_book(rows: Iterable[models.Rate] | None = None) -> RateBook:
     """The book of `rows`, or of every standing rate."""
-    return RateBook(
-        (
-            RateKey(RateKind(row.kind), row.dso, row.voltage_class, TradeZone(row.trade_zone)),
-            row.starts_on,
-            row.value,
-        )
-        for row in (rates() if rows is None else rows)
-    )
+    return RateBook((row.key, row.starts_on, row.value) for row in (rates() if rows is None else rows))
 
 
 def calendar() -> Calendar:

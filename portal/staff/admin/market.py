@@ -5,8 +5,11 @@ from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
+from unfold.decorators import display
 
 from billing.core import formats
 from billing.documents.models import Document
@@ -15,12 +18,11 @@ from billing.market.models import CalendarException, Emergency, PriceMonth, Rate
 from billing.market.operations import store_emergencies
 from billing.settlements.models import Settlement
 from offers.hours import Month
-from offers.pricing import RateKind
 from portal.staff import columns
 from portal.staff.base import StaffAdmin, VersionedAdmin
 from portal.staff.filters import MonthFilter, StandingFilter
 from portal.staff.hour_table import hour_table
-from portal.staff.pages.rate import RatePage
+from portal.staff.pages.rate import RatePage, WithdrawRatePage, rate_figure
 
 
 @admin.register(PriceMonth)
@@ -55,6 +57,10 @@ class RateAdmin(VersionedAdmin):
 
     in_force_from = columns.day("starts_on", _("in force from"))
 
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        may_withdraw = obj and obj.is_standing and WithdrawRatePage.is_open_to(request)
+        return (*self.fields, "next_step") if may_withdraw else self.fields
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return RatePage.is_open_to(request)
 
@@ -63,9 +69,16 @@ class RateAdmin(VersionedAdmin):
 
     @admin.display(description=_("value"), ordering="value")
     def figure(self, rate: Rate) -> str:
-        kind = RateKind(rate.kind)
-        value = formats.number(rate.value, least=0 if kind.is_percent else 2)
-        return f"{value}{formats.NO_BREAK}{columns.rate_unit(kind)}"
+        return rate_figure(rate)
+
+    @display(description=_("state"), label={True: "success", False: ""})
+    def state(self, row: Any) -> Any:
+        return (False, pgettext("rate", "Withdrawn")) if row.is_withdrawn else super().state(row)
+
+    @admin.display(description=_("what to do"))
+    def next_step(self, row: Any) -> str:
+        url = reverse(f"admin:{WithdrawRatePage.url_name}", args=[row.pk])
+        return columns.links([(url, WithdrawRatePage.title)])
 
     @admin.display(description=_("operator, voltage class"))
     def operator(self, rate: Rate) -> str:

@@ -1,16 +1,17 @@
+from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
-from billing.core import codes
+from billing.core import codes, formats
 from billing.core.models import choices_of
-from billing.market.models import RATE_KINDS, TRADE_ZONES
-from billing.market.operations import NewRate, store_rates
+from billing.market.models import RATE_KINDS, TRADE_ZONES, Rate
+from billing.market.operations import NewRate, store_rates, withdraw_rate
 from billing.market.plausibility import rate_faults
 from offers.pricing import RateKey, RateKind, TradeZone
 from portal.staff.columns import rate_unit
@@ -87,4 +88,56 @@ class RatePage(Page):
             messages.success(
                 self.request, _("Saved. Close a settled month again to correct it to this rate.")
             )
+        return redirect("admin:market_rate_changelist")
+
+
+def rate_figure(rate: Rate) -> str:
+    kind = rate.key.kind
+    value = formats.number(rate.value, least=0 if kind.is_percent else 2)
+    return f"{value}{formats.NO_BREAK}{rate_unit(kind)}"
+
+
+class WithdrawRateForm(forms.Form):
+    ground = forms.CharField(label=_("Ground"), max_length=255, widget=UnfoldAdminTextInputWidget)
+
+
+class WithdrawRatePage(Page):
+    form_class = WithdrawRateForm
+    title = button = _("Withdraw the rate")
+    route = "withdraw-rate/<int:pk>/"
+    url_name = "withdraw_rate"
+    permission = "market.add_rate"
+
+    @cached_property
+    def rate(self) -> Rate:
+        return get_object_or_404(Rate, pk=self.kwargs["pk"])
+
+    @property
+    def introduction(self) -> str:  # type: ignore[override]
+        rate = self.rate
+        names = [rate.get_kind_display()]
+        if rate.dso:
+            names.append(_("operator %(dso)s, voltage class %(voltage_class)s") % rate.key._asdict())
+        if rate.key.kind.is_per_trade_zone:
+            names.append(rate.get_trade_zone_display())
+        text = _(
+            "%(name)s: %(figure)s from %(day)s. Withdraw it if it was entered under a wrong date, kind or "
+            "operator. Calculations will go on as if it had never been entered; "
+            "issued documents do not change."
+        )
+        return text % {
+            "name": ", ".join(names),
+            "figure": rate_figure(rate),
+            "day": formats.day(rate.starts_on),
+        }
+
+    def audited(self) -> Rate:
+        return self.rate
+
+    def act(self, **cleaned: Any) -> HttpResponse:
+        withdraw_rate(self.rate, ground=cleaned["ground"])
+        messages.success(
+            self.request,
+            _("Withdrawn. Add the right rate, then close again any settled month that used this one."),
+        )
         return redirect("admin:market_rate_changelist")

@@ -5,7 +5,8 @@ import pytest
 
 from billing.core.changes import Changes
 from billing.market.models import Emergency
-from billing.market.queries import rate_book
+from billing.market.operations import withdraw_rate
+from billing.market.queries import rate_book, rates
 from billing.metering.queries import monthly_volumes
 from offers.hours import Month
 from offers.pricing import RateKey, RateKind, TradeZone
@@ -28,6 +29,26 @@ def test_rates_are_stored_by_operator_and_trade_zone(load):
     assert book.get(RateKey(RateKind.PURCHASE_B, trade_zone=TradeZone.BURSHTYN), day) == 7000
     assert book.get(RateKey(RateKind.VAT), day) == 20
     assert load("rates", RATES, *rows[:2], "vat,,,2026-01-01,21,").changes == Changes(changed=1, unchanged=2)
+
+
+def test_a_tariff_that_lost_its_decimal_mark_is_pointed_out(load):
+    report = load("rates", "kind,from,value", "transmission,2026-01-01,68623")
+
+    assert report.warnings == ["Row 2: 68,623 UAH/MWh is very high. Check its decimal mark."]
+
+
+def test_a_file_that_brings_a_withdrawn_rate_back_says_so(load):
+    file = "rates", RATES, "transmission,,,2026-01-01,700,"
+    load(*file)
+    withdraw_rate(rates().get(), ground="не та дата")
+
+    assert load(*file).differences == ["Transmission tariff, 1\xa0Jan\xa02026: Withdrawn → 700"]
+
+
+def test_a_rate_that_no_bill_uses_touches_no_closed_month(load):
+    builders.settled(builders.contract())
+
+    assert load("rates", RATES, "cpi,,,2026-03,101.7,", "nbu_rate,,,2026-03-06,14,").closed_months == []
 
 
 def test_a_tariff_that_looks_like_one_per_kwh_is_pointed_out(load):

@@ -148,9 +148,3 @@ def test_a_change_that_bears_on_a_billed_month_is_pointed_out(load, change, warn
     builders.settled(Contract.objects.get())
 
     assert [warning in each for each in load(*contracts(change)).warnings] == ([True] if warning else [])
-
-
-def test_a_tariff_that_lost_its_decimal_mark_is_pointed_out(load):
-    report = load("rates", "kind,from,value", "transmission,2026-01-01,68623")
-
-    assert report.warnings == ["Row 2: 68,623 UAH/MWh is very high. Check its decimal mark."]

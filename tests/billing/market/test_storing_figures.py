@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from billing.core.changes import Changes
+from billing.core.errors import RefusedError
 from billing.market import models, national, queries
 from billing.market.operations import (
     InvalidFigureError,
@@ -12,9 +13,13 @@ from billing.market.operations import (
     store_emergencies,
     store_prices,
     store_rates,
+    withdraw_rate,
 )
+from billing.settlements.corrections import touched_months
+from billing.settlements.queries import settlements
 from offers.hours import MISSING, Month
 from offers.pricing import Emergency, RateKey, RateKind
+from tests import builders
 
 pytestmark = pytest.mark.django_db
 
@@ -63,6 +68,35 @@ def test_a_rate_gets_a_version_only_when_its_value_differs():
 def test_a_rate_that_would_not_be_stored_exactly_is_refused(value):
     with pytest.raises(InvalidFigureError):
         store_rates(transmission(value))
+
+
+def test_a_withdrawn_rate_comes_back_only_when_it_is_entered_again():
+    store_rates(transmission("713.68"))
+    wrong = queries.rates().get()
+    withdraw_rate(wrong, ground="не та дата")
+    with pytest.raises(RefusedError):
+        withdraw_rate(wrong, ground="ще раз")
+    assert store_rates(transmission("700"), keep_existing=True) == Changes(unchanged=1)
+    assert not queries.rates().exists()
+
+    assert store_rates(transmission("713.68")) == Changes(added=1)
+    assert [(row.version, row.value) for row in queries.rates()] == [(3, Decimal("713.68"))]
+
+
+def test_a_month_billed_on_a_withdrawn_rate_keeps_it_until_it_is_corrected():
+    contract = builders.contract()
+    store_rates(transmission("800"))
+    billed, pins = builders.settled(contract), queries.pins(MARCH)
+    builders.close()
+    assert touched_months() == []
+
+    withdraw_rate(queries.rates().get(kind="transmission", starts_on=MARCH.first_day), ground="не та дата")
+
+    assert queries.market(MARCH, pins).rates.on(TRANSMISSION, MARCH.first_day) == 800
+    assert touched_months() == [MARCH]
+    builders.close(on=date(2026, 4, 20))
+    # 743 kWh at 0.70 again, in place of 0.80.
+    assert settlements().get().import_net == billed.import_net - 7430
 
 
 def test_an_emergency_gets_its_end_later():
