@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from html import escape
 from typing import NamedTuple
 
 from django.template.loader import render_to_string
@@ -38,7 +39,7 @@ def heat_map(title: str, rows: Sequence[Row], *, positive: str, negative: str, m
         "height": str(len(rows) * _ROW_PIXELS),
         "clock": [(percent(hour / _HOURS), f"{hour:02}") for hour in range(0, _HOURS, 3)],
         "rows": [
-            (row, str(position * _ROW_PIXELS), list(_shapes(row, highest, lowest)))
+            (row, str(position * _ROW_PIXELS), SafeString("".join(_shapes(row, highest, lowest))))
             for position, row in enumerate(rows)
         ],
         "positive": highest > 0 and positive,
@@ -48,7 +49,8 @@ def heat_map(title: str, rows: Sequence[Row], *, positive: str, negative: str, m
     return render_to_string("charts/heat_map.html", context)
 
 
-def _shapes(row: Row, highest: int, lowest: int) -> Iterator[dict[str, str]]:
+def _shapes(row: Row, highest: int, lowest: int) -> Iterator[str]:
+    """Written here, since a template takes several times as long over a month's cells."""
     sharing = Counter(cell.clock for cell in row.cells)
     placed: Counter[int] = Counter()
     for cell in row.cells:
@@ -57,10 +59,10 @@ def _shapes(row: Row, highest: int, lowest: int) -> Iterator[dict[str, str]]:
         placed[cell.clock] += 1
         side, peak = ("1", highest) if cell.value > 0 else ("2", lowest)
         shade = cell.value and -(-cell.value * _SHADES // peak)
-        yield {
-            "x": percent(left),
-            "width": percent(width),
-            "classes": f"chart-series-{side} chart-shade-{shade}" if shade else "chart-blank",
-            "text": cell.text,
-            "dot": percent(left + width / 2) if cell.is_marked else "",
-        }
+        classes = f"chart-series-{side} chart-shade-{shade}" if shade else "chart-blank"
+        yield (
+            f'<rect class="{classes}" x="{percent(left)}%" width="{percent(width)}%" height="{_ROW_PIXELS}">'
+            f"<title>{escape(cell.text)}</title></rect>"
+        )
+        if cell.is_marked:
+            yield f'<circle class="chart-dot" cx="{percent(left + width / 2)}%" cy="7" r="1.75"/>'

@@ -1,6 +1,7 @@
 """`{% load ui %}`: the shared components. `docs/design.md` shows each; their markup is in `templates/ui/`."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from django import template
@@ -20,6 +21,11 @@ def _render(component: str, content: str = "", **context: Any) -> SafeString:
 
 @register.simple_tag
 def icon(name: str) -> SafeString:
+    return _icon(name)
+
+
+@cache
+def _icon(name: str) -> SafeString:
     return _render("icon", name=name)
 
 

@@ -33,6 +33,12 @@ def test_a_line_breaks_at_a_gap_and_not_at_zero():
     assert 'd="M0.00 0.00H25.00L25.00 100.00H50.00M75.00 50.00H100.00"' in drawn
 
 
+def test_a_heat_map_escapes_its_words_and_dots_a_marked_hour():
+    row = charts.Row("1", "", [charts.Cell(0, 1, "<b>", is_marked=True)])
+    drawn = charts.heat_map("", [row], positive="pay", negative="earn", marked="look")
+    assert '<title>&lt;b&gt;</title></rect><circle class="chart-dot" cx="2.08%"' in drawn
+
+
 def test_the_repeated_hour_shares_its_column_in_a_heat_map():
     row = charts.Row("26", "", [charts.Cell(3, 10, ""), charts.Cell(3, -1, ""), charts.Cell(4, 0, "")])
     drawn = charts.heat_map("", [row], positive="pay", negative="earn", marked="")

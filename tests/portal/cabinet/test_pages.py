@@ -173,7 +173,7 @@ def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(clie
         "/cabinet/": 13,
         "/cabinet/1/": 30,
         "/cabinet/1/months/": 7,
-        MONTH: 12,
+        MONTH: 10,
         MONTH + "5/": 6,
         MONTH + "5/13/": 6,
         "/cabinet/1/prices/": 19,

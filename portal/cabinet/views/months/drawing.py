@@ -1,12 +1,12 @@
 """The cabinet's figures, handed to the charts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 
 from billing.core import formats
-from billing.settlements.breakdown import Breakdown, Day, Span
+from billing.settlements.breakdown import Breakdown, Day, Hour, Mark, Span
 from billing.settlements.outlook import DayPrices
 from offers.hours import Month
 from offers.units import kilo, price_per_kwh
@@ -31,7 +31,7 @@ def of_year(year: int, rows: list[MonthRow], urls: dict[Month, str]) -> str:
 def of_month(reading: Reading, breakdown: Breakdown) -> list[str]:
     days = breakdown.days
     slots = [
-        charts.Slot(str(day.day.day), formats.day(day.day), reading.day_url(day.day), bool(day.marks))
+        charts.Slot(str(day.day.day), formats.day(day.day), reading.day_url(day.day), bool(_marks(day)))
         for day in days
     ]
     return _of_spans(slots, days, _("The day’s average price, UAH/kWh"))
@@ -39,7 +39,7 @@ def of_month(reading: Reading, breakdown: Breakdown) -> list[str]:
 
 def of_day(reading: Reading, day: Day) -> list[str]:
     slots = [
-        _hour_slot(reading.month, hour.position, reading.hour_url(hour.position), bool(hour.marks))
+        _hour_slot(reading.month, hour.position, reading.hour_url(hour.position), bool(_marks(hour)))
         for hour in day.hours
     ]
     return _of_spans(slots, day.hours, _("Price, UAH/kWh"))
@@ -54,24 +54,21 @@ def of_prices(prices: DayPrices) -> str:
 
 def heat_map(reading: Reading, breakdown: Breakdown) -> str:
     month, unit = reading.month, _("UAH")
+    clock, words = month.clock_hours.tolist(), {mark: str(name) for mark, name in MARKS.items()}
 
-    def text(name: str, span: Span) -> str:
-        marks = (str(MARKS[each.mark]) for each in span.marks)
-        return " · ".join([name, f"{formats.money(span.net)} {unit}", *marks])
+    def text(name: str, span: Span, marks: Collection[Mark]) -> str:
+        named = (word for mark, word in words.items() if mark in marks)
+        return " · ".join([name, f"{formats.money(span.net)} {unit}", *named])
+
+    def cell(hour: Hour) -> charts.Cell:
+        marks, name = _marks(hour), hour_name(month, hour.position)
+        return charts.Cell(clock[hour.position], hour.net, text(name, hour, marks), bool(marks))
 
     rows = [
         charts.Row(
             str(day.day.day),
-            text(formats.day(day.day), day),
-            [
-                charts.Cell(
-                    int(month.clock_hours[hour.position]),
-                    hour.net,
-                    text(hour_name(month, hour.position), hour),
-                    bool(hour.marks),
-                )
-                for hour in day.hours
-            ],
+            text(formats.day(day.day), day, _marks(day)),
+            list(map(cell, day.hours)),
             reading.day_url(day.day),
         )
         for day in breakdown.days
@@ -83,6 +80,11 @@ def heat_map(reading: Reading, breakdown: Breakdown) -> str:
         negative=_("you earn"),
         marked=_("worth a look"),
     )
+
+
+def _marks(span: Span) -> set[Mark]:
+    """Unlike `span.marks`, it adds up no costs."""
+    return {mark for cell in span.cells for mark in cell.marks}
 
 
 def _hour_slot(month: Month, position: int, href: str = "", is_marked: bool = False) -> charts.Slot:

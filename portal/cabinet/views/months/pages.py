@@ -83,12 +83,13 @@ def _hours(reading: Reading) -> dict[str, Any]:
 
 def _bill(settlement: Settlement, reading: Reading) -> dict[str, Any]:
     contract, act = reading.contract, settlement.content
+    debts = supply_debts(contract.pk)
     return {
         "settlement": settlement,
         "act": act,
         "changes": sums.changes(act),
-        "standing": queries.standing(balance(contract.pk), supply_debts(contract.pk)),
-        "is_unpaid": any(debt.month == reading.month for debt in supply_debts(contract.pk).unpaid),
+        "standing": queries.standing(balance(contract.pk), debts),
+        "is_unpaid": any(debt.month == reading.month for debt in debts.unpaid),
         "documents": queries.documents(contract).filter(month=reading.month),
     }
 

@@ -57,7 +57,11 @@ class Reading:
         return break_down(self.reckoning.explanation, self.eic, only=only)
 
     def day_url(self, day: date) -> str:
-        return self._url("day", day.day)
+        return self._day_urls[day.day - 1]
+
+    @cached_property
+    def _day_urls(self) -> list[str]:
+        return [self._url("day", day.day) for day in self.month.days]
 
     def hour_url(self, position: int) -> str:
         """Empty for an hour that is not shown."""
