@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from offers import due_dates
+from offers import cutoffs, due_dates
 from offers.hours import DAY, Month
 from offers.pricing import RateBook, RateKey, RateKind, TradeZone
 from offers.pricing.bills import percent_of
@@ -97,7 +97,6 @@ def due(
     """The usual date; for an increase after it, the last day for that change; else that of a late issue."""
     dates = [usual_due(terms, advance, month, calendar)]
     if is_increase and (change := terms.volumes.single_change):
-        last_day = (month + change.until.month).day(change.until.day)
-        dates.append(due_dates.moved(last_day, terms.payment, calendar))
+        dates.append(due_dates.moved(cutoffs.last_day(change.until, month), terms.payment, calendar))
     ahead = (day for day in dates if day >= issued_on)
     return next(ahead, None) or due_dates.after_late_issue(issued_on, terms.payment, calendar)

@@ -33,12 +33,13 @@ def compact(text: str) -> str:
     return _SPACING.sub("", unicodedata.normalize("NFKC", text)).translate(_DASHES).lstrip("'")
 
 
-def _latin(text: str) -> str:
+def latin(text: str) -> str:
+    """Compact, in capitals, and with Latin letters for their Cyrillic look-alikes."""
     return compact(text).upper().translate(LOOK_ALIKES)
 
 
 def eic(text: str) -> str:
-    code = _latin(text)
+    code = latin(text)
     if len(code) != 16:
         raise InvalidCodeError(_("An EIC has 16 characters, and this one has %d.") % len(code))
     if not re.fullmatch(r"[0-9A-Z-]+", code):
@@ -97,7 +98,7 @@ def passport(text: str) -> str:
 
 def iban(text: str) -> str:
     """An account in a Ukrainian bank."""
-    code = _latin(text).replace("-", "").removeprefix("IBAN").removeprefix(":")
+    code = latin(text).replace("-", "").removeprefix("IBAN").removeprefix(":")
     if not re.fullmatch(r"UA[0-9]{8}[0-9A-Z]{19}", code):
         raise InvalidCodeError(_("A Ukrainian IBAN is UA and 27 digits."))
     if not code[4:].strip("0") or not ibans.is_valid(code):

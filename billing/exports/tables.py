@@ -1,12 +1,12 @@
 import heapq
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet, Sum
 
 from billing.charges.models import LateCharge
 from billing.contracts.models import Contract
+from billing.core.changes import chunks
 from billing.documents.models import Document
 from billing.ledger import queries as ledger
 from billing.ledger.models import Posting
@@ -91,8 +91,8 @@ def documents(month: Month | None) -> Iterator[Row]:
 
 
 def balances(month: Month | None) -> Iterator[Row]:
-    contracts = iter(list(Contract.objects.order_by("account").values_list("pk", "account")))
-    while accounts := dict(islice(contracts, 1000)):
+    contracts = list(Contract.objects.order_by("account").values_list("pk", "account"))
+    for accounts in map(dict, chunks(contracts)):
         for pk, balance in ledger.balances(accounts).items():
             yield accounts[pk], hryvnias(balance.supply), hryvnias(balance.charges)
 

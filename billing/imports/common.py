@@ -50,7 +50,11 @@ class Unique(Generic[K, V]):
 
 def require_month(row: Row, column: Column, found: Month, wanted: Month | None) -> None:
     if wanted and wanted != found:
-        row.refuse(column, _("This is outside the month being imported, %s.") % formats.month_name(wanted))
+        row.refuse(column, outside(wanted))
+
+
+def outside(month: Month) -> str:
+    return _("This is outside the month being imported, %s.") % formats.month_name(month)
 
 
 def unknown_sites(eics: Iterable[str]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The rows of a contracts file, a site each, gathered into accounts."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -120,6 +121,7 @@ def read_accounts(table: Table, offers: Collection[str]) -> dict[str, Account]:
 
 
 def _account_number(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text)
     if not re.fullmatch(r"[^\W_](?:[^\W_]|-){0,19}", text):
         raise UnreadableError(
             _("An account number has up to 20 letters, digits and hyphens, and nothing else.")
@@ -128,19 +130,16 @@ def _account_number(text: str) -> str:
 
 
 def _offer_parser(offers: Collection[str]) -> Callable[[str], str]:
-    def key(code: str) -> str:
-        return codes.compact(code).upper().translate(codes.LOOK_ALIKES)
-
-    known = {key(code): code for code in offers}
+    known = {codes.latin(code): code for code in offers}
 
     def parse(text: str) -> str:
-        if key(text) not in known:
+        if (key := codes.latin(text)) not in known:
             raise UnreadableError(
                 _("There is no such offer. The published ones are: %s.") % ", ".join(sorted(offers))
                 if offers
                 else _("No offer is published yet. Run “setup” first.")
             )
-        return known[key(text)]
+        return known[key]
 
     return parse
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
@@ -20,6 +20,7 @@ from billing.tables.finding import Place, open_grids
 from billing.tables.problems import UnreadableError, shown
 from offers.hours import MISSING
 from offers.pricing import RateKey, RateKind, TradeZone
+from offers.units import hryvnias, round_half_up
 
 _KINDS = (RateKind.IMBALANCE_POSITIVE, RateKind.IMBALANCE_NEGATIVE)
 _COLUMNS = (
@@ -50,12 +51,12 @@ def read(upload: Upload) -> Callable[[], Report]:
             gaps.append(f"{describe_gaps(month, missing)} {_('No mean is stored until the month is whole.')}")
             continue
         for kind, total in zip(_KINDS, prices.sum(axis=1).tolist(), strict=True):
-            mean = (Decimal(total) / month.hours).quantize(Decimal(1), ROUND_HALF_UP)
+            mean = round_half_up(total, month.hours)
             rates.append(
-                NewRate(RateKey(kind, trade_zone=zone), month.first_day, mean.scaleb(-2), upload.name)
+                NewRate(RateKey(kind, trade_zone=zone), month.first_day, hryvnias(mean), upload.name)
             )
             means[f"{RATE_KINDS[kind]}, {formats.month_name(month)}"] = (
-                f"{formats.money(int(mean))} {_('UAH/MWh')}"
+                f"{formats.money(mean)} {_('UAH/MWh')}"
             )
     warnings = [*reading.warnings, *first_few(gaps)]
     if rates:

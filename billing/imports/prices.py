@@ -1,5 +1,4 @@
 from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
 
 from django.utils.translation import gettext as _
 
@@ -13,6 +12,7 @@ from billing.market import queries
 from billing.market.operations import store_prices
 from billing.tables.columns import Column, Layout, Quantity
 from offers.hours import MISSING, Hourly, Month
+from offers.units import round_half_up
 
 PRICE = Column("price", "ціна|ціна РДН|ціна на РДН|РДН|DAM|DAM price", Quantity.UAH_PER_MWH)
 LAYOUT = Layout((DATE, HOUR, PRICE), keys=(DATE, HOUR))
@@ -39,7 +39,7 @@ def read(upload: Upload) -> Callable[[], Report]:
         understood = reading.understood | survey.extent()
         if count := survey.counts[0]:
             understood[_("Hours with a price")] = formats.number(count)
-            understood[_("Plain mean, UAH/MWh")] = formats.money(round(Fraction(survey.sums[0], count)))
+            understood[_("Plain mean, UAH/MWh")] = formats.money(round_half_up(survey.sums[0], count))
         return Report(
             store_prices(series, source=upload.name),
             [*reading.warnings, *first_few(unusual(series)), *first_few(described)],

@@ -131,13 +131,17 @@ class Dates:
         return {first > 12 for first, second in pairs if (first > 12) != (second > 12)}
 
 
+#: Reads a date that has no others beside it to show the order of day and month.
+LONE_DATES = Dates(lambda: iter(()))
+
+
 def days_named(text: str) -> set[date]:
     """The dates in a title or a file's name, of the forms that can be read one way only."""
     found = set()
     pattern = r"(?<!\d)(?:\d\d[._]\d\d[._]20\d\d|20\d\d[-._]\d\d[-._]\d\d|\d\d? [^\W\d]{3,} 20\d\d)(?!\d)"
     for each in re.findall(pattern, text):
         with suppress(UnreadableError):
-            found.add(Dates(lambda: iter(())).day(each.replace("_", ".")))
+            found.add(LONE_DATES.day(each.replace("_", ".")))
     return found
 
 

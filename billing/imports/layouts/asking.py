@@ -12,10 +12,8 @@ from billing.core import codes, formats
 from billing.core.errors import RefusedError
 from billing.imports.reports import Upload
 from billing.tables.columns import units_named
-from billing.tables.dates import Dates, days_named, months_named
+from billing.tables.dates import LONE_DATES, days_named, months_named
 from offers.hours import Month
-
-_TYPED = Dates(lambda: iter(()))
 
 
 class Unit(NamedTuple):
@@ -81,7 +79,7 @@ def month(upload: Upload, title: str, *, key: str = "month") -> Month:
     interview = upload.interview
     if not found:
         text = _("The file numbers its days and does not name their month. Which month is it?")
-        return interview.need(interview.write(key, text, "YYYY-MM", _TYPED.month))
+        return interview.need(interview.write(key, text, "YYYY-MM", LONE_DATES.month))
     text = _("The title, the file’s name and the month given do not agree. Which month is it?")
     choices = {str(each): formats.month_name(each) for each in sorted(found)}
     return Month.parse(interview.need(interview.choose(key, text, choices)))
@@ -92,4 +90,4 @@ def day(upload: Upload, title: str) -> date:
     if len(found) == 1 and not upload.interview.has("date"):
         return found.pop()
     text = _("The file holds one day and does not say which. What is the day of supply?")
-    return upload.interview.need(upload.interview.write("date", text, "YYYY-MM-DD", _TYPED.day))
+    return upload.interview.need(upload.interview.write("date", text, "YYYY-MM-DD", LONE_DATES.day))

@@ -14,7 +14,7 @@ from billing.imports.layouts.days import put_day
 from billing.imports.layouts.reading import Intervals, Reading, wrong_total
 from billing.imports.models import MeterCode
 from billing.imports.reports import Upload
-from billing.tables.dates import Dates, months_named
+from billing.tables.dates import LONE_DATES, months_named
 from billing.tables.problems import MOST_PROBLEMS, BadFileError, Problem, UnreadableError
 from billing.tables.text_files import encoding_and_height
 
@@ -60,7 +60,7 @@ def read(upload: Upload, figures: Figures) -> Reading:
         if meaning.channel == MeterCode.Channel.SKIP:
             continue
         try:
-            day = Dates(lambda: iter(())).day(f"20{line.day}" if len(line.day) == 6 else f"{year}{line.day}")
+            day = LONE_DATES.day(f"20{line.day}" if len(line.day) == 6 else f"{year}{line.day}")
             if (other := sources.setdefault((meaning.eic, meaning.channel, day), meaning)) is not meaning:
                 raise UnreadableError(_("The code %s stands for the same site and channel.") % other.code)
             channel = MeterCode.Channel.values.index(meaning.channel)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from billing.core import formats
+from billing.imports.common import outside
 from billing.imports.hourly import Figures, repeated
 from billing.imports.models import MeterCode
 from billing.imports.months import ConflictError, Months
@@ -39,9 +40,7 @@ class Intervals:
     def put(self, eic: str, month: Month, slot: int, channel: int, value: Decimal) -> None:
         """`slot` counts intervals from the month's start. Raises `UnreadableError` with the cause."""
         if self._month and month != self._month:
-            raise UnreadableError(
-                _("This is outside the month being imported, %s.") % formats.month_name(self._month)
-            )
+            raise UnreadableError(outside(self._month))
         if abs(value) * self.parts > self._figures.most:
             most = formats.number(self._figures.most // self.parts)
             raise UnreadableError(_("The value is too large: the most is %s.") % most)

@@ -13,7 +13,7 @@ from defusedxml.ElementTree import fromstring
 from django.utils.translation import gettext as _
 
 from billing.tables.columns import Choice
-from billing.tables.dates import Dates
+from billing.tables.dates import LONE_DATES
 from billing.tables.problems import BadFileError, Problem, UnreadableError
 from billing.tables.rows import checked
 from billing.tables.statements import entries
@@ -158,7 +158,7 @@ def _kopecks(text: str) -> int:
 
 def _day(text: str) -> date:
     """In Kyiv, if the bank gives an instant."""
-    day = Dates(lambda: iter(())).day(text[:10])
+    day = LONE_DATES.day(text[:10])
     if "T" not in text:
         return day
     try:

@@ -65,7 +65,7 @@ def account(text: str) -> str:
 
 def party_account(text: str) -> str:
     """Empty for what is no account, such as a masked card's number."""
-    code = codes.compact(text).upper().translate(codes.LOOK_ALIKES)
+    code = codes.latin(text)
     return code if re.fullmatch(rf"[0-9A-Z/-]{{1,{LONGEST_ACCOUNT}}}", code) else ""
 
 

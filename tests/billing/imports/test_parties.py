@@ -62,6 +62,11 @@ def test_an_emptied_export_power_goes_back_to_the_default(load):
     assert Site.objects.get().export_kw is None
 
 
+def test_an_account_typed_in_full_width_digits_is_the_same_account(load):
+    load(*contracts({}))
+    assert load(*contracts({"account": "A-\uff11"})).changes == Changes(unchanged=1)
+
+
 def test_branches_may_share_a_tax_number(load):
     load(*contracts({}, SECOND | {"account": "A-2", "name": "Філія (приклад)"}))
     assert Consumer.objects.filter(tax_id="99000011").count() == 2

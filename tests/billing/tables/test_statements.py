@@ -2,11 +2,11 @@ import io
 from datetime import date, time
 
 import pytest
-import xlsxwriter
 
 from billing.tables.problems import BadFileError
 from billing.tables.statements import Format, read_statement
 from tests.bank_builders import OURS, PAYER, camt, dbf, entry, ibank, row
+from tests.file_builders import workbook
 
 pytestmark = pytest.mark.usefixtures("english")
 
@@ -25,13 +25,8 @@ def read(data):
     return read_statement("file", io.BytesIO(data))
 
 
-def workbook(text):
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream) as book:
-        sheet = book.add_worksheet()
-        for number, line in enumerate(text.splitlines()):
-            sheet.write_row(number, 0, line.split(";"))
-    return stream.getvalue()
+def as_workbook(text):
+    return workbook({"Виписка": [line.split(";") for line in text.splitlines()]})
 
 
 def test_ibank_gives_a_debit_as_negative_and_keeps_the_time_and_the_id():
@@ -47,7 +42,9 @@ def test_ibank_gives_a_debit_as_negative_and_keeps_the_time_and_the_id():
 
 
 @pytest.mark.parametrize(
-    "data", [PRIVAT.encode("cp1251"), PRIVAT.encode("utf-8-sig"), workbook(PRIVAT)], ids=len
+    "data",
+    [PRIVAT.encode("cp1251"), PRIVAT.encode("utf-8-sig"), as_workbook(PRIVAT)],
+    ids=["cp1251", "utf-8", "xlsx"],
 )
 def test_privat_keeps_semicolons_and_quotes_in_the_purpose_and_leaves_out_the_balance(data):
     statement = read(data)
