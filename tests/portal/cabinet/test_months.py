@@ -74,6 +74,27 @@ def test_a_month_shows_its_formula_and_leads_to_its_costliest_hour(client, read)
     assert "Вартість відбору 70,20 грн 9,000 × 7,80000" in page
 
 
+def test_a_line_shows_its_tariff_and_not_its_rounded_sum_divided_by_its_volume(client, read):
+    own = contract("mek-household")
+    own.sites.update(zones=2)
+    [night, _day] = builders.settled(own, taken=333).content.supplied[0].items
+    assert (night.wh, night.amount) == (82_251, 17_766)
+    page = read(MONTH)
+    assert "нічна зона 82,251 2,16000 177,66" in page
+    assert "82,251 кВт·год × 2,16000" in page
+    book = CalamineWorkbook.from_filelike(BytesIO(client.get(MONTH + "hours.xlsx").getvalue()))
+    assert [row[4] for row in book.get_sheet_by_index(1).to_python()[1:3]] == [2.16, 4.32]
+
+
+def test_a_line_whose_hours_are_not_all_paid_at_one_price_shows_the_average(read):
+    own, prices = contract(), builders.hourly(MARCH, 500_000)
+    prices[0] = 0
+    builders.prices(MARCH, prices)
+    builders.meter(own)
+    builders.close()
+    assert "743,000 4,99327 3 710,00" in read(MONTH)
+
+
 def test_an_hour_above_the_limit_shows_netting_and_what_was_lost(read):
     own = contract()
     builders.settled(own, given=builders.at_noon(26_000))
