@@ -31,6 +31,8 @@ class Card(NamedTuple):
     bar: int
     months: list[tuple[Month, Cost]]
     is_own_offer: bool
+    #: Another offer or other zones, and so something to ask for.
+    is_a_change: bool
 
 
 def cards(comparison: Comparison) -> list[Card]:
@@ -40,6 +42,7 @@ def cards(comparison: Comparison) -> list[Card]:
 
     def card(option: Option) -> Card:
         against = None if option.is_present else present
+        is_own_offer = present is not None and present.terms.code == option.terms.code
         return Card(
             option,
             place=totals.index(option.total) + 1,
@@ -49,7 +52,8 @@ def cards(comparison: Comparison) -> list[Card]:
                 (month, Cost(cost, cost - against.costs[month] if against else None))
                 for month, cost in option.costs.items()
             ],
-            is_own_offer=present is not None and present.terms.code == option.terms.code,
+            is_own_offer=is_own_offer,
+            is_a_change=not (present and is_own_offer and option.zones == present.zones),
         )
 
     return [card(option) for option in comparison.ranked]

@@ -1,4 +1,6 @@
+import re
 from datetime import date
+from html import unescape
 
 import pytest
 import time_machine
@@ -107,6 +109,17 @@ def test_the_cabinet_leads_from_a_comparison_to_changing_the_offer(client):
     client.force_login(logins.verified(contract.email))
     page = client.get(f"/cabinet/{contract.account}/compare/").text
     assert ("?offer=volyn-834" in page, "?offer=vimk-8" in page) == (True, False)
+
+
+def test_a_comparison_leads_to_the_zones_that_it_priced_also_on_ones_own_offer(client):
+    contract = builders.contract("mek-household", starts_on=MARCH.first_day)
+    builders.settled(contract)
+    client.force_login(logins.verified(contract.email))
+    page = client.get(f"/cabinet/{contract.account}/compare/").text
+    links = dict(re.findall(r'href="([^"]+offer=mek-household&amp;zones=(\d))"', page))
+    assert sorted(links.values()) == ["2", "3"]
+    for link, zones in links.items():
+        assert f'<option value="{zones}" selected>' in client.get(unescape(link)).text
 
 
 def test_no_other_page_hides_an_offer_coded_compare():
