@@ -69,7 +69,7 @@ class Endpoint(GenericAPIView[Any]):
         if not tokens.allows(self.token, scope):
             raise exceptions.PermissionDenied(_("This needs the scope “%s”.") % scope.value, "wrong_scope")
         # PostgreSQL cannot even look for a NUL.
-        if "\0" in request.path:
+        if any("\0" in str(value) for value in kwargs.values()):
             raise Http404
         self.admit()
         if method not in SAFE_METHODS:

@@ -32,6 +32,9 @@ def member_required(at_least: Role = Role.VIEWER) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, account: str, **kwargs: Any) -> HttpResponseBase:
+            # PostgreSQL cannot even look for a NUL.
+            if "\0" in account:
+                raise Http404
             user = user_of(request)
             rights = access.memberships(user.pk).filter(contract__account=account)
             if (membership := rights.first()) is None or not access.allows(membership, at_least):

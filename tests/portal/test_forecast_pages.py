@@ -114,7 +114,9 @@ def test_a_viewer_reads_the_suppliers_forecast_and_its_cost_but_cannot_type(edit
     assert page.count(" readonly") == 2 * MARCH.hours
 
 
-@pytest.mark.parametrize("damage", [{"cells": "[[1]]"}, {"cells": "{"}, {"version": 9}])
+@pytest.mark.parametrize(
+    "damage", [{"cells": "[[1]]"}, {"cells": "{"}, {"cells": "[" * 10**5}, {"version": 9}]
+)
 def test_a_damaged_form_is_a_bad_request(editor, damage):
     assert editor.post("save", **damage).status_code == 400
 

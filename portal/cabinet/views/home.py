@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 
 from billing.applications.queries import under_way
 from billing.contracts import access
-from billing.contracts.models import Membership
+from billing.contracts.models import Contract, Membership
 from billing.contracts.queries import OfferBook
 from billing.ledger import warnings
 from billing.ledger.debts import supply_debts, supply_debts_of
@@ -39,10 +39,14 @@ def index(request: HttpRequest) -> HttpResponse:
         return _overview(request, page[0])
     ids = [contract.pk for contract in contracts]
     owed, debts = balances(ids), supply_debts_of(ids)
-    choices = [(contract, queries.standing(owed[contract.pk], debts[contract.pk])) for contract in contracts]
     prefetch_related_objects(contracts, "sites")
+    choices = [(each, _about(each), queries.standing(owed[each.pk], debts[each.pk])) for each in contracts]
     context = {"page": page, "choices": choices, "applications": under_way(user.pk)}
     return render(request, "cabinet/contracts.html", context)
+
+
+def _about(contract: Contract) -> str:
+    return " · ".join([contract.consumer.name, *(site.address for site in contract.sites.all()[:1])])
 
 
 @member_required()

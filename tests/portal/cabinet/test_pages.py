@@ -13,6 +13,7 @@ from billing.ledger.queries import balance
 from offers import catalogue
 from portal.cabinet import queries
 from tests import builders, logins
+from tests.api_builders import caller
 from tests.builders import MARCH
 from tests.cabinet_builders import contract, visit
 
@@ -91,6 +92,20 @@ def test_several_contracts_are_listed_with_their_balances(read):
     assert " 3 492,10 грн до отримання" in page
     assert "Усе сплачено" in page
     assert "Інші договори" in read("/cabinet/2/documents/")
+
+
+def test_a_contract_with_no_site_yet_is_listed_too(read):
+    own = contract()
+    contract(account="2", name="Без об’єкта").sites.all().delete()
+    page = read("/cabinet/")
+    assert f"{own.consumer.name} · {own.sites.get().address}" in page
+    assert "2 Без об’єкта Усе сплачено" in page
+
+
+@pytest.mark.parametrize("account", ["%00", "%2500"])
+def test_an_account_number_that_no_database_can_hold_is_not_found(client, read, account):
+    assert client.get(f"/cabinet/{account}/").status_code == 404
+    assert caller(logins.verified("program@example.com")).get(f"contracts/{account}/").status_code == 404
 
 
 def test_without_set_off_each_side_owes_its_whole_sum():

@@ -18,6 +18,8 @@ from offers import units
 from offers.hours import MISSING, Hourly, Mask
 from portal.cabinet.views.forecasts.choosing import Chosen
 
+_DAMAGE = (KeyError, ValueError, TypeError, AttributeError, RecursionError)
+
 
 def cell_text(wh: int) -> str:
     """kWh with no mark between thousands, which could be taken for a decimal one."""
@@ -56,7 +58,7 @@ class Draft:
             if [len(row) for row in cells] != [chosen.month.hours] * 2:
                 raise ValueError
             draft.cells = [[text.strip() for text in row] for row in cells]
-        except (KeyError, ValueError, TypeError, AttributeError, forecasts.NoSuchVersionError) as error:
+        except (*_DAMAGE, forecasts.NoSuchVersionError) as error:
             raise BadRequest("the forecast's form is damaged") from error
         return draft
 
