@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache, lru_cache
 from itertools import islice
 
+from offers.garbage import without_collecting
 from offers.pricing.imbalance import compensation
 from offers.pricing.inputs import ContractMonth, SiteMonth
 from offers.pricing.market import Market, RateKey, RateKind
@@ -26,8 +27,10 @@ from offers.pricing.tariff import Tariff, Tariffs
 from offers.units import round_half_up
 
 _VAT, _INCOME_TAX, _MILITARY_LEVY = map(RateKey, (RateKind.VAT, RateKind.INCOME_TAX, RateKind.MILITARY_LEVY))
+_ENERGY = Invoice.ENERGY
 
 
+@without_collecting()
 def calculate(
     contracts: Sequence[ContractMonth], market: Market, *, preliminary: bool = False
 ) -> list[Bill | Held]:
@@ -46,7 +49,7 @@ def calculate(
             order.append(tariff)
 
     priced = {tariff: iter(price_sites(sites, tariff)) for tariff, sites in groups.items()}
-    outcomes = (next(priced[tariff]) for tariff in order)
+    outcomes = map(next, map(priced.__getitem__, order))
     closing = _Closing(market, preliminary)
     return [closing.settle(contract, list(islice(outcomes, len(contract.sites)))) for contract in contracts]
 
@@ -55,16 +58,19 @@ class _Closing:
     def __init__(self, market: Market, preliminary: bool) -> None:
         self._rates, self._month_end, self._preliminary = market.rates, market.month.last_day, preliminary
         self._tax = cache(market.rates.on)
+        self._vat = cache(self._vat_on)
 
     def settle(self, contract: ContractMonth, outcomes: list[SiteOutcome]) -> Bill | Held:
         if not outcomes:
             return Held((Cause(HoldReason.NO_SITE),))
         causes: list[Cause] = []
         results = []
-        for result, site_causes in outcomes:
-            causes += site_causes
-            if result:
-                results.append(result)
+        for outcome in outcomes:
+            if isinstance(outcome, SiteResult):
+                results.append(outcome)
+            else:
+                causes += outcome.causes
+                results += filter(None, [outcome.result])
         imbalance = (
             contract.periods[-1].terms.imbalance if contract.periods and not self._preliminary else None
         )
@@ -98,36 +104,42 @@ class _Closing:
         self, contract: ContractMonth, results: list[SiteResult], extra: Line | None, day: date
     ) -> Bill:
         """Taxes are at the rates of `day`, the month's last day of supply."""
-        vat = self._tax(_VAT, day)
-        top, bottom = _ratio(vat)
+        vat, top, bottom = self._vat(day)
 
+        lines = results[0].lines if len(results) == 1 else [line for each in results for line in each.lines]
         export_net = 0
-        amounts: dict[Invoice, list[int]] = {Invoice.ENERGY: [0, 0]}
-        lines = [line for result in results for line in result.lines]
-        for _, _, _, amount, invoice, _, with_vat in [*lines, extra] if extra else lines:
-            if invoice is None:
-                export_net += amount
+        amounts = {_ENERGY: [0, 0]}
+        for line in [*lines, extra] if extra else lines:
+            if (invoice := line.invoice) is None:
+                export_net += line.amount
             else:
-                amounts.setdefault(invoice, [0, 0])[with_vat] += amount
+                if invoice not in amounts:
+                    amounts[invoice] = [0, 0]
+                amounts[invoice][line.with_vat] += line.amount
 
-        invoices = {}
+        invoices, total = {}, 0
         for invoice, (net, gross) in amounts.items():
-            included = gross and round_half_up(gross * top, bottom + top)
-            invoices[invoice] = InvoiceSum(
-                net + gross - included, round_half_up(net * top, bottom) + included
+            included, added = (
+                gross and round_half_up(gross * top, bottom + top),
+                round_half_up(net * top, bottom),
             )
+            invoices[invoice] = InvoiceSum(net + gross - included, added + included)
+            total += net + gross + added
 
         export_vat = round_half_up(export_net * top, bottom) if contract.vat_payer else 0
-        sums = tuple(results), extra, invoices, export_net, export_vat
+        sites = tuple(results)
         if not contract.household or export_net <= 0:
-            return Bill(*sums, 0, 0, vat)
+            return Bill(sites, extra, invoices, export_net, export_vat, 0, 0, vat)
 
         export = next(period.terms.export for period in reversed(contract.periods) if period.terms.export)
-        base = export_net
-        if export.withholding == "surplus":
-            base = max(export_net - sum(invoice.total for invoice in invoices.values()), 0)
+        base = max(export_net - total, 0) if export.withholding == "surplus" else export_net
         income_tax, levy = self._tax(_INCOME_TAX, day), self._tax(_MILITARY_LEVY, day)
-        return Bill(*sums, percent_of(base, income_tax), percent_of(base, levy), vat, income_tax, levy)
+        withheld = percent_of(base, income_tax), percent_of(base, levy)
+        return Bill(sites, extra, invoices, export_net, export_vat, *withheld, vat, income_tax, levy)
+
+    def _vat_on(self, day: date) -> tuple[Decimal, int, int]:
+        percent = self._rates.on(_VAT, day)
+        return percent, *_ratio(percent)
 
 
 def percent_of(kopecks: int, percent: Decimal) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from offers.hours import Mask
-from offers.units import round_half_up, rounded
+from offers.units import round_each, round_half_up, rounded
 
 #: `int64`, or Python integers where those are needed.
 Integers = NDArray[Any]
@@ -29,6 +29,10 @@ def peak(values: Integers) -> int:
 def fitted(values: Integers, bound: int) -> Integers:
     """The same numbers, in a type that can hold results up to `bound`."""
     return values if bound < _ROOM else values.astype(object)
+
+
+def row_sums(rows: Integers) -> list[int]:
+    return rows.sum(axis=1).tolist()
 
 
 def row_products(rows: Integers, weights: Integers) -> list[int]:
@@ -116,7 +120,7 @@ class Ratios:
 
 def rounded_sums(values: Integers, denominator: int) -> list[int]:
     """Each row's sum ÷ `denominator`, half-up. The caller has `fitted` the values for their sum."""
-    return [round_half_up(total, denominator) for total in values.sum(axis=1).tolist()]
+    return round_each(row_sums(values), denominator)
 
 
 def rounded_weighted_sums(values: Integers, top: Integers, bottom: Integers, denominator: int) -> list[int]:
@@ -133,7 +137,7 @@ def rounded_weighted_sums(values: Integers, top: Integers, bottom: Integers, den
         carried = (values - quotients * bottom) * top
         wholes = quotients * top + carried // bottom
     sums = []
-    for row, floor in enumerate(wholes.sum(axis=1).tolist()):
+    for row, floor in enumerate(row_sums(wholes)):
         result = round_half_up(floor, denominator)
         if result != round_half_up(floor + values.shape[1], denominator):
             remainders = carried[row] % bottom[row]

@@ -21,7 +21,11 @@ class Period:
 
 @dataclass(slots=True, kw_only=True)
 class SiteMonth:
-    """A site and its volumes. Hourly series span the whole month, with `MISSING` where there is no value."""
+    """A site and its volumes.
+
+    Hourly series span the whole month, with `MISSING` where there is no value.
+    They may be 32-bit and read-only.
+    """
 
     eic: str
     #: The site's first and last day of supply. `None` is no bound.

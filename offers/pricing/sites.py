@@ -1,27 +1,32 @@
 """The lines of many sites that share a tariff. Each line is an exact sum, rounded once."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from offers.hours import MISSING
-from offers.pricing.exact import Integers, rounded_sums, rounded_weighted_sums, row_products
+from offers.pricing.exact import Integers, rounded_sums, rounded_weighted_sums, row_products, row_sums
 from offers.pricing.flows import Flows
 from offers.pricing.inputs import SiteMonth
 from offers.pricing.market import gap_cause
 from offers.pricing.results import Cause, HoldReason, Line, LineKind, SiteResult
 from offers.pricing.tariff import Tariff
-from offers.units import WH_PER_MWH, round_half_up
+from offers.units import WH_PER_MWH, round_each, round_half_up
 
 #: Sites priced at a time: few enough for their arrays to stay in the processor's cache.
 _CHUNK = 64
 
 
-class SiteOutcome(NamedTuple):
+class SiteHeld(NamedTuple):
+    causes: tuple[Cause, ...]
     #: `None` where a cause leaves nothing to calculate.
-    result: SiteResult | None
-    causes: tuple[Cause, ...] = ()
+    result: SiteResult | None = None
+
+
+SiteOutcome = SiteResult | SiteHeld
+Row = TypeVar("Row", Line, SiteResult)
 
 
 def price_sites(sites: Sequence[SiteMonth], tariff: Tariff) -> list[SiteOutcome]:
@@ -45,8 +50,8 @@ def _price_chunk(sites: Sequence[SiteMonth], tariff: Tariff) -> list[SiteOutcome
 
 def _set_aside(site: SiteMonth, tariff: Tariff) -> SiteOutcome | None:
     if causes := (*_volume_gaps(site, tariff), *tariff.gaps):
-        return SiteOutcome(None, causes)
-    return None if site.volume_wh is None else SiteOutcome(_spread_evenly(site.eic, site.volume_wh, tariff))
+        return SiteHeld(causes)
+    return None if site.volume_wh is None else _spread_evenly(site.eic, site.volume_wh, tariff)
 
 
 def _volume_gaps(site: SiteMonth, tariff: Tariff) -> tuple[Cause, ...]:
@@ -78,66 +83,73 @@ def _spread_evenly(eic: str, wh: int, tariff: Tariff) -> SiteResult:
 
 
 def _by_the_hour(sites: Sequence[SiteMonth], flows: Flows, tariff: Tariff) -> list[SiteOutcome]:
-    imported, exported = flows.imported.sum(axis=1).tolist(), flows.exported.sum(axis=1).tolist()
-    rows = zip(sites, imported, exported, _import_lines(sites, imported, flows, tariff), strict=True)
+    eics = [site.eic for site in sites]
+    imported, exported = row_sums(flows.imported), row_sums(flows.exported)
+    supplied = _import_lines(eics, imported, flows, tariff)
     if not tariff.exports or not any(exported):
-        return [SiteOutcome(SiteResult(site.eic, taken, given, lines)) for site, taken, given, lines in rows]
+        return list(map(SiteResult, eics, imported, exported, zip(*supplied, strict=True)))
 
     bought = exported if tariff.exports[0][0] == tariff.span else flows.bought()
-    outcomes = []
-    for (site, taken, given, lines), wh, (amount, *parts), causes in zip(
-        rows, bought, _exports(flows, tariff, max(bought)), _forecast_gaps(sites, flows, tariff), strict=True
-    ):
+    amounts, *parts = _exports(flows, tariff, exported)
+    sold = _from_columns(
+        Line, repeat(LineKind.EXPORT), eics, bought, amounts, *map(repeat, (None, None, False))
+    )
+    results = _from_columns(SiteResult, eics, imported, exported, zip(*supplied, sold, strict=True), *parts)
+    outcomes: list[SiteOutcome] = []
+    for result, wh, causes in zip(results, bought, _forecast_gaps(sites, flows, tariff), strict=True):
         if not wh:
-            outcomes.append(SiteOutcome(SiteResult(site.eic, taken, given, lines)))
+            outcomes.append(SiteResult(result.eic, result.import_wh, result.export_wh, result.lines[:-1]))
         elif tariff.export_gaps:
-            outcomes.append(SiteOutcome(None, tuple(tariff.export_gaps)))
+            outcomes.append(SiteHeld(tuple(tariff.export_gaps)))
         else:
-            export = Line(LineKind.EXPORT, site.eic, wh, amount)
-            outcomes.append(SiteOutcome(SiteResult(site.eic, taken, given, (*lines, export), *parts), causes))
+            outcomes.append(SiteHeld(causes, result) if causes else result)
     return outcomes
 
 
-def _import_lines(
-    sites: Sequence[SiteMonth], imported: list[int], flows: Flows, tariff: Tariff
-) -> Iterable[tuple[Line, ...]]:
-    columns = []
-    for (kind, invoice, zone, with_vat), charge in tariff.charges.items():
-        hours = charge.hours[tariff.span]
-        is_whole = np.count_nonzero(hours) == len(hours)
-        volumes = imported if is_whole else row_products(flows.imported, hours.astype(np.int64))
-        values = charge.price.values_of(flows.imported, tariff.span, max(imported))
-        denominator = charge.price.denominator * WH_PER_MWH
-        columns.append(
-            [
-                Line(kind, site.eic, wh, round_half_up(value, denominator), invoice, zone, with_vat)
-                for site, wh, value in zip(sites, volumes, values, strict=True)
-            ]
-        )
-    return zip(*columns, strict=True)
+def _import_lines(eics: list[str], imported: list[int], flows: Flows, tariff: Tariff) -> list[Iterator[Line]]:
+    """For each charge, every site's line."""
+    lines = []
+    for (kind, *particulars), charge in tariff.charges.items():
+        hours, price = charge.hours[tariff.span], charge.price
+        count = np.count_nonzero(hours)
+        volumes = imported if count == len(hours) else row_products(flows.imported, hours.astype(np.int64))
+        # Tariffs and fixed prices are the same in all their hours, and so need no sum over them.
+        if np.count_nonzero(price.numerators == price.bound) == count:
+            values = [wh * price.bound for wh in volumes]
+        else:
+            values = price.values_of(flows.imported, tariff.span, max(imported))
+        amounts = round_each(values, price.denominator * WH_PER_MWH)
+        lines.append(_from_columns(Line, repeat(kind), eics, volumes, amounts, *map(repeat, particulars)))
+    return lines
+
+
+def _from_columns(row: type[Row], *columns: Iterable[object]) -> Iterator[Row]:
+    """Named tuples, from a column for every field: quicker than calling the class for each."""
+    return map(tuple.__new__, repeat(row), zip(*columns, strict=False))
 
 
 def _forecast_gaps(sites: Sequence[SiteMonth], flows: Flows, tariff: Tariff) -> list[tuple[Cause, ...]]:
     hours = tariff.forecast_hours[tariff.span]
     if not hours.any():
         return [()] * len(sites)
+    unforecast = (flows.forecast.max(axis=1) == MISSING).tolist()
     return [
         (Cause(HoldReason.FORECAST, site.eic),)
-        if (site.forecast_export is None or site.forecast_export.max() == MISSING) and exported[hours].any()
+        if unforecast[row] and flows.exported[row, hours].any()
         else ()
-        for site, exported in zip(sites, flows.exported, strict=True)
+        for row, site in enumerate(sites)
     ]
 
 
-def _exports(flows: Flows, tariff: Tariff, most: int) -> Iterable[tuple[int, ...]]:
-    """Per site: the export's value, then the volume and value above the limit, then those in an emergency."""
-    above_wh = rounded_sums(flows.above_limit, flows.parts)
+def _exports(flows: Flows, tariff: Tariff, exported: list[int]) -> tuple[list[int], ...]:
+    """Each site's export value, then the volume and value above the limit, then those in an emergency."""
+    above_wh = flows.above_limit_wh(exported)
     nothing = [0] * len(above_wh)
-    emergency = np.flatnonzero(tariff.emergency_hours[tariff.span])
+    emergency = tariff.emergency_hours[tariff.span].nonzero()[0]
     accuracy = flows.accuracy() if tariff.forecast_hours.any() else None
     if accuracy is None and not len(emergency):
-        amount, above_amount = flows.export_amounts(most)
-        return zip(amount, above_wh, above_amount, nothing, nothing, strict=True)
+        amount, above_amount = flows.export_amounts(max(exported))
+        return amount, above_wh, above_amount, nothing, nothing
 
     whole, above_limit, _, denominator = flows.export_values()
 
@@ -148,11 +160,10 @@ def _exports(flows: Flows, tariff: Tariff, most: int) -> Iterable[tuple[int, ...
             values[:, hours], accuracy[0][:, hours], accuracy[1][:, hours], denominator
         )
 
-    return zip(
+    return (
         amounts(whole),
         above_wh,
         amounts(above_limit) if any(above_wh) else nothing,
-        flows.exported[:, emergency].sum(axis=1).tolist(),
+        row_sums(flows.exported[:, emergency]),
         amounts(whole, emergency) if len(emergency) else nothing,
-        strict=True,
     )

@@ -136,16 +136,23 @@ class Tariffs:
 
     def of(self, periods: Sequence[Period], site: SiteMonth) -> Tariff:
         # Terms count by identity, since hashing them is slow.
-        days = (site.first, site.last, *[(id(each.terms), each.first, each.last) for each in periods])
-        common, operator = (
-            (days, site.trade_zone, site.zones, site.non_household),
-            (site.dso, site.voltage_class),
+        key: tuple[object, ...] = (
+            site.dso,
+            site.voltage_class,
+            site.trade_zone,
+            site.zones,
+            site.non_household,
+            site.first,
+            site.last,
         )
-        if (tariff := self._by_site.get((common, operator))) is None:
-            need = common, any(_follows_operator(each.terms, site) for each in periods) and operator
+        for each in periods:
+            key += id(each.terms), each.first, each.last
+        if (tariff := self._by_site.get(key)) is None:
+            # Most terms do not follow the operator and voltage class, which lead the key.
+            need = key if any(_follows_operator(each.terms, site) for each in periods) else key[2:]
             if need not in self._by_need:
                 self._by_need[need] = Tariff(periods, site, self._prices, preliminary=self._preliminary)
-            tariff = self._by_site[common, operator] = self._by_need[need]
+            tariff = self._by_site[key] = self._by_need[need]
         return tariff
 
 

@@ -1,12 +1,15 @@
 from dataclasses import replace
+from fractions import Fraction
+from math import trunc
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from offers import catalogue
 from offers.pricing import Held, LineKind, calculate, explain
 from offers.pricing.tariff import ChargeKey
+from offers.units import round_each, round_half_up
 from tests.offers import reference, scenarios
 
 TOTALS = [
@@ -101,3 +104,12 @@ def test_the_explained_hours_add_up_to_each_line(data, world, preliminary):
     assert sum(line.wh for line in result.lines if line.kind is LineKind.ENERGY) == result.import_wh
     assert sum(hours.exported) == result.export_wh
     assert sum(hours.above_limit) == result.above_limit_wh
+
+
+@given(numerators=st.lists(st.integers()), denominator=st.integers(min_value=1))
+@example(numerators=[-15, -14, -5, -4, 4, 5, 14, 15], denominator=10)
+def test_halves_are_rounded_away_from_zero(numerators, denominator):
+    exact = [Fraction(each, denominator) for each in numerators]
+    expected = [trunc(each + Fraction(1 if each > 0 else -1, 2)) for each in exact]
+    assert [round_half_up(each, denominator) for each in numerators] == expected
+    assert round_each(numerators, denominator) == expected
