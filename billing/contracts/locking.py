@@ -1,6 +1,7 @@
 from collections.abc import Collection
 
 from billing.contracts.models import Contract
+from billing.core.bulk import among
 
 
 def lock_contracts(contract_ids: Collection[int]) -> None:
@@ -8,5 +9,5 @@ def lock_contracts(contract_ids: Collection[int]) -> None:
 
     Whatever posts to a contract or issues for it takes this lock, and does so before it takes numbers.
     """
-    rows = Contract.objects.filter(pk__in=contract_ids).order_by("pk")
+    rows = Contract.objects.filter(pk__in=among(contract_ids)).order_by("pk")
     list(rows.select_for_update(no_key=True).values_list("pk"))

@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from typing import NamedTuple, TypeVar
 
@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from billing.contracts.models import Contract, ContractOffer, OfferVersion, Site, Supplier
+from billing.core.bulk import among
 from billing.core.errors import RefusedError
 from offers.hours import DAY
 from offers.terms import Lifecycle
@@ -33,6 +34,22 @@ def supplied_between(rows: QuerySet[Dated], first: date, last: date) -> QuerySet
         # One whose switch of supplier failed keeps its term and has no sites.
         rows = rows.filter(Exists(Site.objects.filter(contract=OuterRef("pk"))))
     return rows.filter(Q(ends_on=None) | Q(ends_on__gte=first), starts_on__lte=last)
+
+
+def in_full(contract_ids: Collection[int]) -> list[Contract]:
+    """In order of id, with `consumer`, `site_list` and `offer_list`. Quicker than `prefetch_related`."""
+    ids = among(contract_ids)
+    found = {
+        each.pk: each
+        for each in Contract.objects.filter(pk__in=ids).select_related("consumer").order_by("pk")
+    }
+    for contract in found.values():
+        contract.site_list, contract.offer_list = [], []
+    for site in Site.objects.filter(contract__in=ids):
+        found[site.contract_id].site_list.append(site)
+    for choice in ContractOffer.objects.filter(contract__in=ids):
+        found[choice.contract_id].offer_list.append(choice)
+    return list(found.values())
 
 
 def term_end(contract: Contract, lifecycle: Lifecycle, *, on: date) -> date | None:

@@ -1,20 +1,28 @@
-"""Inserting rows by the hundred thousand. `bulk_create` takes several times as long to write its SQL."""
+"""Rows by the hundred thousand, where the ORM would take longer to write SQL than the database to run it."""
 
-import gc
 import json
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
+from itertools import chain
 from operator import attrgetter
 from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Field, JSONField, Model
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 from billing.core.changes import chunks
 
 M = TypeVar("M", bound=Model)
+
+#: In one statement of the oldest SQLite that Django takes.
+_MOST_VALUES = 999
+
+
+def among(values: Collection[int] | Collection[str]) -> RawSQL | tuple[()]:
+    """For an `__in` filter: the same values, which the ORM then does not inspect one by one."""
+    return RawSQL(", ".join(["%s"] * len(values)), tuple(values)) if values else ()
 
 
 def insert(model: type[Model], rows: Sequence[object]) -> None:
@@ -35,9 +43,10 @@ def insert(model: type[Model], rows: Sequence[object]) -> None:
                 for row in values:
                     copy.write_row(row)
         else:
-            cursor.executemany(
-                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", list(values)
-            )
+            marks = f"({', '.join(['%s'] * len(fields))})"
+            for chunk in chunks(values, _MOST_VALUES // len(fields)):
+                sql = f"INSERT INTO {target} VALUES {', '.join([marks] * len(chunk))}"
+                cursor.execute(sql, list(chain.from_iterable(chunk)))
 
 
 def create(rows: list[M], *, key: str) -> list[M]:
@@ -46,7 +55,8 @@ def create(rows: list[M], *, key: str) -> list[M]:
         model, by_key = type(rows[0]), {getattr(row, key): row for row in rows}
         insert(model, rows)
         for keys in chunks(by_key):
-            for value, pk in model._default_manager.filter(**{f"{key}__in": keys}).values_list(key, "pk"):
+            stored = model._default_manager.filter(**{f"{key}__in": among(keys)})
+            for value, pk in stored.values_list(key, "pk"):
                 row = by_key[value]
                 row.pk, row._state.adding, row._state.db = pk, False, DEFAULT_DB_ALIAS
     return rows
@@ -69,15 +79,3 @@ def _column(field: Field[Any, Any], rows: Sequence[object]) -> list[Any]:
     if field.is_relation or kind.endswith("IntegerField"):
         return list(values)
     return list(map(prepare if isinstance(field, JSONField) else cache(prepare), values))
-
-
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """For bounded work that makes many objects and keeps them: the collector would walk them in vain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

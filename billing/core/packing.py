@@ -5,8 +5,10 @@ hours (2 bytes), then each channel in turn as signed 32-bit integers. -214748364
 """
 
 import struct
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from offers.hours import MISSING, Hourly
 
@@ -30,7 +32,12 @@ def pack(*channels: Hourly) -> bytes:
 
 def unpack(packed: bytes | memoryview) -> Hourly:
     """An array with one row per channel."""
+    return view(packed).astype(np.int64)
+
+
+def view(packed: bytes | memoryview) -> NDArray[Any]:
+    """As `unpack`, with no copy: read-only, and in 32 bits, which a sum or a product can overflow."""
     version, channels, hours = _HEADER.unpack_from(packed)
     if version != FORMAT or len(packed) != _HEADER.size + 4 * channels * hours:
         raise UnknownPackingError(f"cannot read {len(packed)} bytes of hourly data in format {version}")
-    return np.frombuffer(packed, dtype="<i4", offset=_HEADER.size).reshape(channels, hours).astype(np.int64)
+    return np.frombuffer(packed, dtype="<i4", offset=_HEADER.size).reshape(channels, hours)

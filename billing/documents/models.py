@@ -47,7 +47,7 @@ class Document(AppendOnly):
     number = models.CharField(_("number"), max_length=24, unique=True)
     kind = models.CharField(_("kind"), max_length=24, choices=Kind)
     contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="documents", verbose_name=_("contract")
+        Contract, models.PROTECT, related_name="documents", db_index=False, verbose_name=_("contract")
     )
     month = MonthField(_("month of supply"), null=True, blank=True, db_index=True)
     issued_on = models.DateField(_("issued"))
@@ -64,6 +64,8 @@ class Document(AppendOnly):
     class Meta:
         verbose_name = _("document")
         verbose_name_plural = _("documents")
+        # So that looking for one kind does not read years of a contract's other documents.
+        indexes = [models.Index(fields=["contract", "kind"], name="documents_by_contract")]
 
     def __str__(self) -> str:
         return self.number

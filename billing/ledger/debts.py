@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 
+from billing.core.bulk import among
 from billing.documents import queries as documents
 from billing.documents.models import Document
 from billing.ledger.allocation import Allocation, Credit, Debt, Purpose, allocate
@@ -12,6 +13,7 @@ from billing.ledger.models import Account, Posting
 from offers.hours import Month
 
 _SUPPLY: dict[str, Purpose] = {Account.ENERGY: Purpose.ENERGY, Account.DISTRIBUTION: Purpose.DISTRIBUTION}
+_CHARGES: dict[str, Purpose] = {Account.CHARGES: Purpose.CHARGES}
 _BILLING = (Posting.Kind.SUPPLY, Posting.Kind.SET_OFF)
 
 
@@ -33,14 +35,20 @@ def supply_debts_of(contract_ids: Collection[int], *, through: date = date.max) 
 
 
 def charge_debts(contract_id: int) -> Allocation:
+    return charge_debts_of([contract_id])[contract_id]
+
+
+def charge_debts_of(contract_ids: Collection[int]) -> dict[int, Allocation]:
     """For late charges and fines."""
-    [(_pk, postings, issued)] = _histories([contract_id])
-    return allocate(*_movements(postings, issued, {Account.CHARGES: Purpose.CHARGES}))
+    return {
+        contract_id: allocate(*_movements(postings, issued, _CHARGES))
+        for contract_id, postings, issued in _histories(contract_ids)
+    }
 
 
 def paid_ahead(contract_ids: Collection[int]) -> dict[int, Counter[Month | None]]:
     """`Allocation.paid_ahead` of each contract. Those never asked for an advance are not replayed."""
-    asked = Document.objects.filter(contract__in=contract_ids, kind=Document.Kind.ADVANCE)
+    asked = Document.objects.filter(contract__in=among(contract_ids), kind=Document.Kind.ADVANCE)
     replayed = supply_debts_of(set(asked.values_list("contract", flat=True)))
     return {pk: replayed[pk].paid_ahead() if pk in replayed else Counter() for pk in contract_ids}
 
@@ -49,6 +57,8 @@ def _histories(
     contract_ids: Collection[int], through: date = date.max
 ) -> Iterator[tuple[int, list[Posting], dict[int, Document]]]:
     """Each contract's postings and documents, in order. A reversed posting is as if it had never been."""
+    if not contract_ids:
+        return iter(())
     postings: dict[int, dict[int, Posting]] = defaultdict(dict)
     posted = Posting.objects.filter(contract__in=contract_ids, posted_on__lte=through)
     for posting in posted.defer("created_at").order_by("pk"):

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
+from billing.core.bulk import among
 from billing.core.errors import RefusedError
 from billing.documents.models import Document
 from billing.ledger.models import Account, Posting, QualityCompensation
@@ -47,6 +48,6 @@ def not_yet_shown(contract_ids: Collection[int]) -> dict[int, int]:
         kind=Posting.Kind.SUPPLY,
     )
     granted = Posting.objects.filter(
-        ~Exists(invoiced), qualitycompensation__contract__in=contract_ids, reversal=None
+        ~Exists(invoiced), qualitycompensation__contract__in=among(contract_ids), reversal=None
     )
     return dict(granted.values_list("contract").annotate(Sum("amount")).order_by())

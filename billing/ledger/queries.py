@@ -1,10 +1,11 @@
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Sum
 
+from billing.core.bulk import among
 from billing.ledger.models import Account, Posting
 
 
@@ -24,8 +25,8 @@ class Balance(NamedTuple):
 
 
 def balances(contract_ids: Collection[int], *, through: date = date.max) -> dict[int, Balance]:
-    sums: dict[int, Counter[str]] = defaultdict(Counter)
-    posted = Posting.objects.filter(contract__in=contract_ids, posted_on__lte=through)
+    sums: dict[int, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    posted = Posting.objects.filter(contract__in=among(contract_ids), posted_on__lte=through)
     moved = posted.values_list("contract", "debit", "credit")
     for contract_id, debit, credit, amount in moved.annotate(total=Sum("amount")).order_by():
         sums[contract_id][debit] += amount

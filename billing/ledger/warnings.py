@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.core import formats
+from billing.core.bulk import among
 from billing.core.errors import RefusedError
 from billing.documents import operations as documents
 from billing.documents.content import Reference
@@ -42,7 +43,9 @@ def in_force(contract_id: int, *, on: date) -> Document | None:
 
 def in_force_for(contract_ids: Collection[int], *, on: date) -> dict[int, Document]:
     """By contract: its last warning, unless it is withdrawn or paid, or an exemption applies."""
-    issued = Document.objects.filter(kind=Document.Kind.WARNING, contract__in=contract_ids, issued_on__lte=on)
+    issued = Document.objects.filter(
+        kind=Document.Kind.WARNING, contract__in=among(contract_ids), issued_on__lte=on
+    )
     issued = issued.exclude(contract__in=_exempt(on, on).values("contract"))
     last = {each.contract_id: each for each in with_due_dates(issued).order_by("pk")}
     standing = {pk: each for pk, each in last.items() if not each.corrects_id}

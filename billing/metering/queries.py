@@ -2,6 +2,7 @@ from collections.abc import Mapping
 
 from django.db.models import QuerySet
 
+from billing.core.bulk import among
 from billing.core.versions import standing
 from billing.metering.models import HourlySeries, MonthlyVolume
 from offers.hours import Month
@@ -19,5 +20,5 @@ def monthly_volumes() -> QuerySet[MonthlyVolume]:
 
 def binding_volumes(accounts: Mapping[str, str], month: Month) -> list[MonthlyVolume]:
     """The month's standing volumes of the EICs in `accounts`, but for those that another account declared."""
-    rows = monthly_volumes().filter(eic__in=accounts, month=month)
+    rows = monthly_volumes().filter(eic__in=among(accounts), month=month)
     return [row for row in rows if row.holder in ("", accounts[row.eic])]

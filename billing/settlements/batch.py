@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Prefetch
 
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
-from billing.contracts.queries import OfferBook
-from billing.core.bulk import without_collecting
+from billing.contracts.queries import OfferBook, in_full
+from billing.core.bulk import among
 from billing.documents.headings import Headings
 from billing.documents.queries import due_on
 from billing.ledger import debts, quality, warnings
@@ -25,6 +24,7 @@ from billing.settlements.dates import DueDates
 from billing.settlements.models import Hold, MarketVersion, Settlement
 from billing.settlements.outcomes import Outcome, Status
 from billing.settlements.statement import Statement, Statements
+from offers.garbage import without_collecting
 from offers.hours import Month
 from offers.pricing import Held, calculate
 
@@ -53,16 +53,14 @@ class _Due:
     declared_wh: int
 
 
+@without_collecting()
 def settle(batch: Batch) -> list[Outcome]:
-    with without_collecting(), nullcontext() if batch.dry_run else transaction.atomic():
+    with nullcontext() if batch.dry_run else transaction.atomic():
         if not batch.dry_run:
             # A second close of these contracts waits here, and then reads what the first one issued.
             lock_contracts(batch.contract_ids)
-        rows = Contract.objects.filter(pk__in=batch.contract_ids).order_by("pk")
-        lists = [Prefetch(f"{name}s", to_attr=f"{name}_list") for name in ("site", "offer")]
-        contracts = list(rows.select_related("consumer").prefetch_related(*lists))
         book, pins = OfferBook(), markets.pins(batch.month)
-        outcomes, due = _reckon(batch, contracts, book, pins)
+        outcomes, due = _reckon(batch, in_full(batch.contract_ids), book, pins)
         if batch.review_multiple:
             outcomes, due = _hold_unusual(batch.month, batch.review_multiple, outcomes, due)
         if not batch.dry_run:
@@ -74,7 +72,7 @@ def settle(batch: Batch) -> list[Outcome]:
 def _reckon(
     batch: Batch, contracts: Sequence[Contract], book: OfferBook, pins: MarketPins
 ) -> tuple[list[Outcome], list[_Due]]:
-    standing = queries.settlements().filter(contract__in=batch.contract_ids, month=batch.month)
+    standing = queries.settlements().filter(contract__in=among(batch.contract_ids), month=batch.month)
     issued = {settlement.contract_id: settlement for settlement in standing.select_related("act")}
     kept = {} if batch.reread_contracts else {pk: settlement.basis for pk, settlement in issued.items()}
     bases = gathering.bases(contracts, batch.month, book, issued=kept)
@@ -173,7 +171,7 @@ def _market_version(month: Month, pins: MarketPins) -> MarketVersion:
 def _record_holds(batch: Batch, outcomes: Sequence[Outcome]) -> None:
     held = [outcome for outcome in outcomes if outcome.status is Status.HELD]
     freed = [outcome.contract_id for outcome in outcomes if outcome.status is not Status.HELD]
-    Hold.objects.filter(month=batch.month, contract__in=freed).delete()
+    Hold.objects.filter(month=batch.month, contract__in=among(freed)).delete()
     Hold.objects.bulk_create(
         [
             Hold(

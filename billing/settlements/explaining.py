@@ -14,7 +14,7 @@ from billing.settlements.models import Settlement
 from offers import pricing
 from offers.pricing import ContractMonth, Market, Period, RateKey, RateKind, SiteHours, SiteMonth
 from offers.pricing.results import MissingFigureError
-from offers.terms import Base, Terms
+from offers.terms import Terms
 
 
 class RateRun(NamedTuple):
@@ -81,8 +81,7 @@ def _rates_followed(terms: Terms, site: SiteMonth) -> list[RateKind]:
     supply, export = terms.supply, terms.export
     energy = supply.non_household if site.non_household and supply.non_household else supply.energy
     prices = [energy, supply.margin, *((export.price, export.above_limit) if export else ())]
-    bases = [formula.base for price in prices if price for formula in price.formulas]
-    kinds = [RateKind(base.value) for base in bases if base not in (Base.NONE, Base.DAM)]
+    kinds = [RateKind(base) for price in prices if price for base in price.rate_bases]
     if supply.transmission != "inside":
         kinds.append(RateKind.TRANSMISSION)
     if supply.distribution != "inside":

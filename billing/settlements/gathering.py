@@ -7,6 +7,7 @@ from datetime import date
 from billing.contracts.models import Contract, NonHouseholdUse, Site
 from billing.contracts.queries import OfferBook
 from billing.core import packing
+from billing.core.bulk import among
 from billing.metering import queries as metering
 from billing.metering.models import HourlySeries, MonthlyVolume
 from billing.settlements.basis import Basis, PeriodBasis, SiteBasis, SiteParticulars
@@ -38,7 +39,7 @@ def bases(
     Undated particulars, such as VAT status or a site's power, are taken from the contract's `issued` basis
     where it has one: a later change in them is not a mistake in a month already billed.
     """
-    ids = [contract.pk for contract in contracts]
+    ids = among([contract.pk for contract in contracts])
     opening, closing = month.first_day, month.last_day
     accounts = {
         site.eic: contract.account
@@ -101,9 +102,9 @@ def bases(
 def contract_months(chosen: Collection[Basis], book: OfferBook) -> list[ContractMonth]:
     """The calculator's input for each basis, from the very versions that it names."""
     sites = [site for basis in chosen for site in basis.sites]
-    series = HourlySeries.objects.filter(pk__in=_ids((site.meter, site.forecast) for site in sites))
-    channels = {pk: packing.unpack(packed) for pk, packed in series.values_list("pk", "packed")}
-    monthly = MonthlyVolume.objects.filter(pk__in=_ids((site.volume, site.declared) for site in sites))
+    series = HourlySeries.objects.filter(pk__in=among(_ids((site.meter, site.forecast) for site in sites)))
+    channels = {pk: packing.view(packed) for pk, packed in series.values_list("pk", "packed")}
+    monthly = MonthlyVolume.objects.filter(pk__in=among(_ids((site.volume, site.declared) for site in sites)))
     volumes = dict(monthly.values_list("pk", "wh"))
 
     def site_month(site: SiteBasis) -> SiteMonth:
@@ -136,7 +137,8 @@ def _within(term: Contract | Site, first: date, last: date) -> tuple[date, date]
 
 
 def _standing_versions(accounts: Mapping[str, str], month: Month) -> dict[tuple[str, str], int]:
-    series = metering.hourly_series().filter(eic__in=accounts, month=month).values_list("pk", "eic", "kind")
+    rows = metering.hourly_series().filter(eic__in=among(accounts), month=month)
+    series = rows.values_list("pk", "eic", "kind")
     volumes = metering.binding_volumes(accounts, month)
     return {(eic, kind): pk for pk, eic, kind in series} | {(row.eic, row.kind): row.pk for row in volumes}
 

@@ -18,7 +18,7 @@ from billing.settlements.outcomes import Outcome, RunReport
 from offers.hours import Month
 
 #: Contracts settled in one transaction.
-BATCH_SIZE = 500
+BATCH_SIZE = 1000
 
 #: Settles every batch, and yields each one's outcomes as it ends, in any order.
 Runner = Callable[[Sequence[Batch]], Iterable[list[Outcome]]]

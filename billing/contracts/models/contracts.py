@@ -76,7 +76,7 @@ class Contract(models.Model):
     def __str__(self) -> str:
         return self.account
 
-    # A run over many contracts fills these two by `Prefetch(to_attr=…)`, which is quicker than a manager.
+    # A run over many contracts has these two filled by `queries.in_full`.
     @cached_property
     def site_list(self) -> list["Site"]:
         return list(self.sites.all())

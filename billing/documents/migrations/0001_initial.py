@@ -80,6 +80,7 @@ class Migration(migrations.Migration):
                 (
                     "contract",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="documents",
                         to="contracts.contract",
@@ -101,6 +102,7 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "document",
                 "verbose_name_plural": "documents",
+                "indexes": [models.Index(fields=["contract", "kind"], name="documents_by_contract")],
             },
         ),
         migrations.CreateModel(
