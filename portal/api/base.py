@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from functools import wraps
-from io import BytesIO
 from typing import Any
 
-from django.http import FileResponse, Http404, HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone, translation
 from django.utils.cache import add_never_cache_headers
@@ -27,6 +26,7 @@ from portal.accounts import addresses
 from portal.api import idempotency, tokens
 from portal.api.limits import FailureLimit
 from portal.api.models import KeyedWrite, Scope, Token
+from portal.cabinet.downloads import attachment
 
 Handler = Callable[..., Any]
 ShapeClass = type[Serializer[Any]]
@@ -167,7 +167,7 @@ def download(name: str) -> Callable[[Handler], Handler]:
         @wraps(method)
         def handler(view: Endpoint, request: Request, **route: Any) -> HttpResponseBase:
             file_name, data = method(view, **view.kwargs)
-            return FileResponse(BytesIO(data), as_attachment=True, filename=file_name)
+            return attachment(file_name, data)
 
         return extend_schema(name, responses={(200, "application/pdf"): OpenApiTypes.BINARY})(handler)
 

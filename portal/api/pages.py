@@ -22,7 +22,7 @@ from portal.accounts import addresses
 from portal.accounts.models import User
 from portal.api import tokens
 from portal.api.models import Scope
-from portal.cabinet.guard import user_of
+from portal.cabinet.guard import posted, user_of
 
 
 class ContractField(forms.ModelChoiceField[Membership]):
@@ -65,7 +65,7 @@ def token_list(request: HttpRequest) -> HttpResponse:
 def new_token(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     addresses.link_contracts(user)
-    form, secret = TokenForm(user, request.POST if request.method == "POST" else None), ""
+    form, secret = TokenForm(user, posted(request)), ""
     if form.is_valid():
         try:
             secret = tokens.issue(user=user, **form.cleaned_data, at=timezone.now())

@@ -1,9 +1,11 @@
+"""Who reaches the cabinet's pages, and what views read from a request."""
+
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
@@ -20,6 +22,11 @@ def user_of(request: HttpRequest) -> User:
     """The login behind a view that requires one."""
     assert isinstance(request.user, User)
     return request.user
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """A form's data. A bare confirmation posts nothing, and must be bound all the same."""
+    return request.POST if request.method == "POST" else None
 
 
 def member_required(at_least: Role = Role.VIEWER) -> Callable[[View], View]:

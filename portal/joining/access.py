@@ -1,24 +1,20 @@
 """Who reaches an application's pages, and how its files are given out."""
 
-import logging
 from collections.abc import Callable
 from functools import wraps
-from io import BytesIO
 from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import FileResponse, HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.cache import never_cache
 
 from billing.applications import files
 from billing.applications.models import Application
 from billing.core.errors import RefusedError
-
-logger = logging.getLogger(__name__)
-
-View = Callable[..., HttpResponseBase]
+from portal.cabinet.downloads import attachment, unavailable
+from portal.cabinet.guard import View
 
 
 def applicant_only(*, editable: bool = False) -> Callable[[View], View]:
@@ -45,6 +41,5 @@ def download(request: HttpRequest, path: str, digest: str, name: str) -> HttpRes
     try:
         data = files.read(path, digest)
     except RefusedError:
-        logger.exception("Cannot give out %s", path)
-        return render(request, "cabinet/file_unavailable.html", status=503)
-    return FileResponse(BytesIO(data), as_attachment=True, filename=name)
+        return unavailable(request, path)
+    return attachment(name, data)

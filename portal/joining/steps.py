@@ -18,6 +18,7 @@ from billing.core.errors import RefusedError
 from offers.terms import Terms
 from offers.terms.joining import Attachment
 from portal.accounts import quotas
+from portal.cabinet.guard import posted
 from portal.joining import forms
 from portal.joining.access import applicant_only
 
@@ -59,14 +60,10 @@ def _onward(application: Application, step: Step) -> HttpResponse:
     return redirect(f"joining:{list(Step)[list(Step).index(step) + 1]}", application.pk)
 
 
-def _posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
-
-
 @applicant_only(editable=True)
 def details(request: HttpRequest, application: Application, step: Step) -> HttpResponse:
     form = _FORMS[step](
-        _posted(request), instance=application, terms=terms_of(application), on=timezone.localdate()
+        posted(request), instance=application, terms=terms_of(application), on=timezone.localdate()
     )
     if form.is_valid():
         operations.save_details(application, **form.cleaned_data)
@@ -88,9 +85,9 @@ def sites(request: HttpRequest, application: Application) -> HttpResponse:
 
 @applicant_only(editable=True)
 def site(request: HttpRequest, application: Application, site_id: int | None = None) -> HttpResponse:
-    stored = get_object_or_404(application.sites, pk=site_id) if site_id else None
+    stored = get_object_or_404(application.sites, pk=site_id) if site_id is not None else None
     form = forms.SiteForm(
-        _posted(request), instance=stored, terms=terms_of(application), on=timezone.localdate()
+        posted(request), instance=stored, terms=terms_of(application), on=timezone.localdate()
     )
     back = reverse("joining:sites", args=[application.pk])
     if form.is_valid():

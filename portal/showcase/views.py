@@ -1,5 +1,3 @@
-from io import BytesIO
-
 from django.contrib.auth.decorators import login_required
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -11,6 +9,7 @@ from billing.contracts.on_offer import open_offers
 from billing.contracts.queries import OfferBook
 from billing.settlements.comparing import compare_hours
 from offers.hours import Month
+from portal.cabinet.downloads import attachment
 from portal.limits import costly
 from portal.showcase import meter_files, queries, ranking
 from portal.showcase.forms import OwnHoursForm, QuestionsForm
@@ -67,6 +66,4 @@ def compare(request: HttpRequest) -> HttpResponse:
 
 def readings_template(request: HttpRequest) -> FileResponse:
     month = Month.of(timezone.localdate()) - 1
-    return FileResponse(
-        BytesIO(meter_files.template(month)), as_attachment=True, filename=f"hours-{month}.xlsx"
-    )
+    return attachment(f"hours-{month}.xlsx", meter_files.template(month))

@@ -15,6 +15,7 @@ from tests.translations import ROOT
 pytestmark = pytest.mark.django_db
 
 LOGIN = "/accounts/login/"
+TEMPLATES = ROOT / "templates"
 
 
 def web_settings():
@@ -35,6 +36,11 @@ def test_pages_are_ukrainian_until_english_is_chosen():
     page = client.post("/language/", {"language": "en", "next": LOGIN}, follow=True).text
     assert "<h1>Welcome</h1>" in page
     assert '<html lang="en">' in page
+
+
+def test_the_language_switch_on_an_answer_to_a_form_leads_to_the_page_with_that_form(client):
+    page = client.post(LOGIN, headers={"Referer": "http://testserver/offers/"}).text
+    assert 'name="next" value="http://testserver/offers/"' in page
 
 
 def test_pages_name_the_supplier_and_mark_a_demo(client):
@@ -80,9 +86,13 @@ def test_styles_and_fonts_are_served_without_collecting(client):
 
 
 def test_no_page_has_inline_scripts_styles_or_handlers():
-    folders = ["account", "allauth", "cabinet", "forms", "layouts", "ui"]
+    with_own_policy = {"admin", "documents", "email", "staff", "unfold"}
     inline = re.compile(r"<style|<script(?![^>]*\bsrc=)|\s(style|on[a-z]+)=[\"']")
-    pages = [page for folder in folders for page in (ROOT / "templates" / folder).rglob("*.html")]
+    pages = [
+        page
+        for page in TEMPLATES.rglob("*.html")
+        if page.relative_to(TEMPLATES).parts[0] not in with_own_policy
+    ]
     assert [page for page in pages if inline.search(page.read_text(encoding="utf-8"))] == []
 
 

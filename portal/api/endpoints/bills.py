@@ -13,13 +13,13 @@ from billing.documents.queries import with_due_dates
 from billing.ledger import queries as ledger
 from billing.ledger.allocation import Debt
 from billing.ledger.debts import charge_debts, supply_debts
-from billing.lifecycle import receipts
 from billing.settlements.queries import settlements
 from offers.hours import Month
 from offers.pricing import LineKind
 from portal.api.base import ContractEndpoint, download, listing, operation
 from portal.api.fields import Day, Energy, Money, MonthField, Shape, one_of
 from portal.cabinet import queries
+from portal.cabinet.downloads import note_opening
 
 
 class Settlement(Shape):
@@ -141,8 +141,7 @@ class DocumentPdf(ContractEndpoint):
         """
         document = get_object_or_404(self.contract.documents, pk=pk)
         data = files.pdf(document)
-        if self.request.method == "GET":
-            receipts.note_opening([document], member=self.membership, on=timezone.localdate())
+        note_opening(self.request, self.membership, [document])
         return files.file_name(document), data
 
 

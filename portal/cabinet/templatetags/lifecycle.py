@@ -1,12 +1,10 @@
 from django import template
 from django.db.models import prefetch_related_objects
 from django.utils import timezone
-from django.utils.translation import get_language
 
 from billing.contracts.models import Contract
 from billing.lifecycle import wording
 from billing.lifecycle.queries import Standing
-from offers.terms import Terms
 
 register = template.Library()
 
@@ -18,13 +16,3 @@ register.filter(wording.request_lines)
 def standing_today(contract: Contract) -> Standing:
     prefetch_related_objects([contract], "offers")
     return Standing(contract, timezone.localdate())
-
-
-@register.filter
-def terms_name(terms: Terms) -> str:
-    return terms.name.in_language(get_language())
-
-
-@register.filter
-def terms_summary(terms: Terms) -> str:
-    return terms.summary.in_language(get_language())

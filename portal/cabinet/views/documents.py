@@ -1,12 +1,10 @@
-import logging
 from collections.abc import Callable, Sequence
-from io import BytesIO
 
 from allauth.account.adapter import get_adapter
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils import timezone
@@ -21,15 +19,14 @@ from billing.documents import files
 from billing.documents.models import Answer, Document
 from billing.documents.queries import due_on
 from billing.ledger.debt_invoice import issue_debt_invoice
-from billing.lifecycle import receipts, signing
+from billing.lifecycle import signing
 from billing.settlements import annex
 from billing.signing import queries as signatures
 from offers.hours import Month
 from portal.cabinet import document_rows, queries
+from portal.cabinet.downloads import attachment, note_opening, unavailable
 from portal.cabinet.guard import member_required
 from portal.limits import costly
-
-logger = logging.getLogger(__name__)
 
 DOCUMENTS_A_PAGE = 20
 #: A PDF that nobody has asked for yet is made while the visitor waits.
@@ -178,19 +175,7 @@ def _download(
     except RefusedError:
         return unavailable(request, name)
     note_opening(request, membership, opens)
-    return FileResponse(BytesIO(data), as_attachment=True, filename=name)
-
-
-def note_opening(request: HttpRequest, membership: Membership, documents: Sequence[Document]) -> None:
-    # A receipt starts legal terms, and neither HEAD nor a browser's guess shows anyone the document.
-    if request.method == "GET" and "prefetch" not in request.headers.get("Sec-Purpose", ""):
-        receipts.note_opening(documents, member=membership, on=timezone.localdate())
-
-
-def unavailable(request: HttpRequest, name: str) -> HttpResponse:
-    # The cause is the operator's to mend, and names paths that a consumer should not see.
-    logger.exception("Cannot give out %s", name)
-    return render(request, "cabinet/file_unavailable.html", status=503)
+    return attachment(name, data)
 
 
 urlpatterns = [

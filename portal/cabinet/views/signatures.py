@@ -13,8 +13,8 @@ from billing.documents import files
 from billing.signing import bundles, queries, uploading
 from portal import signing_steps
 from portal.accounts import quotas
+from portal.cabinet.downloads import note_opening, unavailable
 from portal.cabinet.guard import member_required
-from portal.cabinet.views.documents import note_opening, unavailable
 
 
 @member_required(Role.SIGNER)

@@ -27,11 +27,6 @@ def show(request: HttpRequest, membership: Membership, name: str, **context: Any
     return render(request, f"cabinet/contract/{name}.html", shared | context)
 
 
-def posted(request: HttpRequest) -> Any:
-    """A form's data. A bare confirmation posts nothing, and must be bound all the same."""
-    return request.POST if request.method == "POST" else None
-
-
 def submit(
     request: HttpRequest,
     membership: Membership,

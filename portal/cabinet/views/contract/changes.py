@@ -14,9 +14,9 @@ from billing.contracts.models import Contract, Membership
 from billing.lifecycle import operations
 from billing.lifecycle.models import Request
 from billing.lifecycle.queries import open_request
-from portal.cabinet.guard import member_required
+from portal.cabinet.guard import member_required, posted
 from portal.cabinet.templatetags.lifecycle import standing_today
-from portal.cabinet.views.contract.base import posted, show, submit
+from portal.cabinet.views.contract.base import show, submit
 from portal.cabinet.views.contract.forms import NoticeForm, OfferForm, RequisitesForm, StatusForm
 
 owner_required = member_required(Role.OWNER)

@@ -10,8 +10,8 @@ from billing.contracts.models import Membership
 from billing.core.errors import RefusedError
 from billing.lifecycle import operations, queries
 from billing.lifecycle.models import Request
-from portal.cabinet.guard import member_required
-from portal.cabinet.views.contract.base import posted, show, submit
+from portal.cabinet.guard import member_required, posted
+from portal.cabinet.views.contract.base import show, submit
 from portal.cabinet.views.contract.forms import RequestForm
 
 REQUESTS_A_PAGE = 15

@@ -1,9 +1,8 @@
-from io import BytesIO
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -16,6 +15,7 @@ from billing.core.errors import RefusedError
 from billing.planning import forecasts
 from billing.planning.suggestion import SUPPLIER_SOURCE, suggest_for
 from offers.hours import MISSING, Mask
+from portal.cabinet.downloads import attachment
 from portal.cabinet.guard import member_required, user_of
 from portal.cabinet.views.forecasts import clashes, files, showing
 from portal.cabinet.views.forecasts.choosing import Chosen, choose
@@ -35,7 +35,7 @@ def template_xlsx(request: HttpRequest, membership: Membership) -> HttpResponseB
         return redirect("cabinet:forecasts", membership.contract.account)
     content = files.template(chosen.month, _standing(chosen).base)
     name = f"forecast_{chosen.site.eic}_{chosen.month}.xlsx"
-    return FileResponse(BytesIO(content), as_attachment=True, filename=name)
+    return attachment(name, content)
 
 
 @member_required(Role.ACCOUNTANT)

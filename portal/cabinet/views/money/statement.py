@@ -1,10 +1,9 @@
 from datetime import date
-from io import BytesIO
 from typing import Any, NamedTuple
 
 from django import forms
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -23,6 +22,7 @@ from billing.ledger.statement import Line, Section, Statement, statement, uses
 from billing.tables.writing import Cell, Sheet, write_xlsx
 from offers.hours import Month
 from offers.units import hryvnias
+from portal.cabinet.downloads import attachment
 from portal.cabinet.guard import member_required
 from portal.days import DayField
 
@@ -104,7 +104,7 @@ def workbook(request: HttpRequest, membership: Membership) -> HttpResponseBase:
     books = statement(membership.contract.pk, **form.cleaned_data)
     data = write_xlsx({each.title: _sheet(books, each) for each in _shown(membership.contract, books)})
     name = f"statement-{books.first_day}-{books.last_day}.xlsx"
-    return FileResponse(BytesIO(data), as_attachment=True, filename=name)
+    return attachment(name, data)
 
 
 def _sheet(books: Statement, shown: Shown) -> Sheet:

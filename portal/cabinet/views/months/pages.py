@@ -1,6 +1,5 @@
 from datetime import date
 from fractions import Fraction
-from io import BytesIO
 from typing import Any
 
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
@@ -20,6 +19,7 @@ from offers.pricing import LineKind
 from offers.pricing.flows import export_limit
 from offers.units import rounded
 from portal.cabinet import lines, queries
+from portal.cabinet.downloads import attachment
 from portal.cabinet.guard import member_required
 from portal.cabinet.views.months import drawing, sums, wording, workbook
 from portal.cabinet.views.months.reading import Reading, read
@@ -102,7 +102,7 @@ def _bill(settlement: Settlement, reading: Reading) -> dict[str, Any]:
 def month_xlsx(request: HttpRequest, membership: Membership, month: Month) -> FileResponse:
     content = workbook.xlsx(read(request, membership.contract, month))
     name = f"{membership.contract.account.replace('/', '-')}_{month}.xlsx"
-    return FileResponse(BytesIO(content), as_attachment=True, filename=name)
+    return attachment(name, content)
 
 
 @member_required()
