@@ -24,6 +24,8 @@ logger = logging.getLogger(__name__)
 #: Batches with the broker at once, and the seconds in which each must start. One that a dead worker held
 #: comes back hours later, when it would issue corrections that nobody has asked for.
 AT_ONCE, EXPIRY = 32, 10 * 60
+#: Seconds in which some worker must answer, or the month is closed without them.
+PING_WAIT = 2
 
 _batch, _outcomes = TypeAdapter(Batch), TypeAdapter(list[Outcome])
 
@@ -53,7 +55,7 @@ def _as_tasks(batches: Sequence[Batch]) -> Iterator[list[Outcome]]:
 
 def _on_workers(waiting: dict[int, Any]) -> Iterator[list[Outcome]]:
     """Takes from `waiting` each batch that a worker finishes."""
-    if not app.control.ping(timeout=2, limit=1):
+    if not app.control.ping(timeout=PING_WAIT, limit=1):
         logger.warning(_("No worker answers, so the month is closed here."))
         return
     unsent = iter(list(waiting))

@@ -1,7 +1,9 @@
 import gc
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
+import time_machine
 from django.core.cache import cache
 from django.core.management.commands import flush
 from django.utils import translation
@@ -10,7 +12,10 @@ from hypothesis import HealthCheck, settings
 from billing.core import append_only
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+#: Where the clock starts in every run, unless a test sets its own: a day when all nine offers are open.
+NOON = datetime(2026, 12, 20, 10, tzinfo=UTC)
 
+# With CI set, this inherits `derandomize` from Hypothesis's own profile: each run tries the same examples.
 settings.register_profile("kabinet", deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("kabinet")
 
@@ -29,6 +34,12 @@ def pytest_runtest_setup(item):
 @pytest.fixture
 def shared():
     return SHARED
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _on_the_same_day():
+    with time_machine.travel(NOON):
+        yield
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -4,7 +4,6 @@
 """
 
 import json
-import socket
 import threading
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -12,7 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from aiosmtpd.controller import Controller
 
-HOST = "127.0.0.1"
+from tests.ports import HOST, free_port
 
 
 class MailServer:
@@ -20,10 +19,11 @@ class MailServer:
 
     def __init__(self):
         self.letters, self.refusals = [], []
-        with socket.create_server((HOST, 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.environment = {"EMAIL_URL": f"smtp://{HOST}:{self.port}"}
-        self._controller = Controller(self, hostname=HOST, port=self.port, server_hostname="localhost")
+        self._controller = Controller(
+            self, hostname=HOST, port=self.port, server_hostname="localhost", ready_timeout=60
+        )
 
     def __enter__(self):
         self._controller.start()

@@ -64,8 +64,6 @@ def press(page, name):
 
 
 def downloaded(page, name):
-    # A download begun while the page loads keeps it from ever reporting that it has loaded.
-    page.wait_for_load_state()
     with page.expect_download() as download:
         follow(page, name)
     return pdfs.text(download.value.path().read_bytes())

@@ -21,7 +21,6 @@ def test_a_visitor_of_the_demo_signs_an_application_and_an_act(page, check_page,
     Supplier.objects.update(is_demo=True, requires_qualified_signature=True)
 
     def sign(way, verdict):
-        page.wait_for_load_state()
         with page.expect_download() as download:
             page.get_by_role("button", name=way).click()
         page.get_by_label("Файл із підписом").set_input_files(download.value.path())

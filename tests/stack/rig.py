@@ -12,17 +12,21 @@ from celery import Celery
 from django.conf import settings
 from django.db import connection
 from redis import Redis, RedisError
+from time_machine import escape_hatch
 
+from portal.celery import BROKER_ERRORS
 from portal.jobs.models import Job
 from tests.ports import free_port
 
 ROOT = Path(__file__).resolve().parents[2]
 #: Two workers with every queue between them.
 QUEUES = {"lead": "prompt,outbox,jobs", "bulk": "batches,pdfs"}
+#: Seconds. Only a test that is going to fail waits so long.
+PATIENCE = 300
 
 
-def until(condition, *, seconds=120, pause=0.03):
-    deadline = time.monotonic() + seconds
+def until(condition, *, pause=0.03):
+    deadline = time.monotonic() + PATIENCE
     while not (found := condition()):
         assert time.monotonic() < deadline, list(Job.objects.values_list("kind", "state", "failure"))
         time.sleep(pause)
@@ -43,7 +47,8 @@ class Rig:
             "REDIS_URL": url,
             "KABINET_DATA": str(folder),
             "KABINET_SECRET_KEY": settings.SECRET_KEY,
-            "KABINET_WORKER_SILENCE": "8",
+            # A worker is taken for dead when a test moves the clock, and never for being slow.
+            "KABINET_WORKER_SILENCE": str(2 * PATIENCE),
             "CELERY_SKIP_CHECKS": "1",
             "TEST_CLOCK": str(folder / "clock"),
         }
@@ -86,12 +91,12 @@ class Rig:
 
     def _workers_answer(self):
         # The first try after a restart of Redis meets the old connection.
-        with suppress(RedisError):
+        with suppress(*BROKER_ERRORS):
             return len(self.client.control.ping(timeout=1, limit=len(QUEUES))) == len(QUEUES)
 
     def set_clock(self, at):
         """The workers' clock, which runs on from there."""
-        (self.folder / "draft").write_text(str(at.timestamp() - time.time()))
+        (self.folder / "draft").write_text(str(at.timestamp() - escape_hatch.time.time()))
         (self.folder / "draft").replace(self.folder / "clock")
 
     def tick(self):

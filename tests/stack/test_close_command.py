@@ -5,6 +5,7 @@ import pytest
 
 from billing.settlements.models import Settlement
 from tests import builders as make
+from tests.stack.rig import PATIENCE
 
 pytestmark = pytest.mark.stack
 
@@ -13,7 +14,7 @@ def test_with_no_broker_or_no_worker_the_command_closes_the_month_itself(rig):
     def close():
         command = [sys.executable, "manage.py", "close_month", "2026-03", "--on", "2026-04-08"]
         process = rig.start("close", *command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-        return process.communicate(timeout=120)[0]
+        return process.communicate(timeout=PATIENCE)[0]
 
     make.prices()
     make.meter(make.contract())

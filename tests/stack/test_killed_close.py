@@ -74,10 +74,11 @@ def test_a_close_outlives_both_its_workers_and_redis(rig, mail):
         # Progress is written once a second, so a quick close gets here before it.
         until(Job.objects.filter(pk=job.pk, total=len(contracts)).exists)
         rig.kill("bulk")
-        rig.restart_redis()
+        rig.kill("redis")
 
         # The job's own worker takes the batch over, and dies at the same spot.
         until(lambda: stuck_behind(blocker) - worker)
+        rig.start_redis()
         assert rig.processes["lead"].poll() is None
         rig.kill("lead")
         until(lambda: not stuck_behind(blocker))

@@ -15,7 +15,7 @@ from billing.settlements.models import Settlement
 from portal.jobs.models import Job
 from tests import builders as make
 from tests.ports import free_port
-from tests.stack.rig import until
+from tests.stack.rig import PATIENCE, until
 
 pytestmark = pytest.mark.stack
 
@@ -28,7 +28,7 @@ class Site:
     def open(self, path, **form):
         try:
             address = f"http://127.0.0.1:{self.port}{path}"
-            with self.browser.open(address, urlencode(form).encode() or None, timeout=90) as response:
+            with self.browser.open(address, urlencode(form).encode() or None, timeout=PATIENCE) as response:
                 return response.read().decode()
         except HTTPError as error:
             pytest.fail(f"{path}: {error}")
@@ -60,7 +60,7 @@ def up(rig):
         yield site
     finally:
         site.process.terminate()
-        site.process.wait(60)
+        site.process.wait(PATIENCE)
         print(log.read_text())
 
 
@@ -73,8 +73,8 @@ def test_up_serves_a_page_runs_the_schedule_and_stops_on_ctrl_c(rig):
 
         site.process.send_signal(signal.SIGINT)
 
-        assert site.process.wait(60) == 0
-        assert site.left_running() == []
+        assert site.process.wait(PATIENCE) == 0
+        until(lambda: not site.left_running())
         assert "Traceback" not in site.log.read_text()
 
 
@@ -89,7 +89,7 @@ def test_with_redis_down_pages_answer_logins_stay_limited_and_the_work_is_done_l
         assert refused == [False] * 5 + [True]
 
         script = f"from tests.builders import MARCH; {start}"
-        assert rig.start("shell", sys.executable, "manage.py", "shell", "-c", script).wait(90) == 0
+        assert rig.start("shell", sys.executable, "manage.py", "shell", "-c", script).wait(PATIENCE) == 0
         assert Job.objects.values_list("state", "sent_at").get() == ("waiting", None)
 
         rig.start_redis()
@@ -99,6 +99,6 @@ def test_with_redis_down_pages_answer_logins_stay_limited_and_the_work_is_done_l
 
         os.kill(site.pids()["worker-bulk"], signal.SIGKILL)
 
-        assert site.process.wait(60) == 1
+        assert site.process.wait(PATIENCE) == 1
         assert "worker-bulk ended with code -9, so the rest was stopped." in site.log.read_text()
-        assert site.left_running() == []
+        until(lambda: not site.left_running())

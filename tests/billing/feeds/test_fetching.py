@@ -126,14 +126,14 @@ def test_tomorrows_prices_are_awaited_until_the_evening_and_then_missed(service)
 
 
 def drip(handler):
-    handler.send(b" ", length=100)
-    for _ in range(10):
+    handler.send(b" ", length=100_000)
+    while True:
         time.sleep(0.1)
         handler.wfile.write(b" ")
 
 
 BAD_REPLIES = {
-    "silent": (lambda handler: time.sleep(1), "did not answer in time"),
+    "silent": (lambda handler: handler.rfile.read(), "did not answer in time"),
     "dripping": (drip, "did not answer in time"),
     "error page": (lambda handler: handler.send(b"<h1>Oops</h1>", 503), "HTTP status 503"),
     "redirect": (lambda handler: handler.send(b"", 302), "HTTP status 302"),

@@ -8,4 +8,4 @@ from tests.api_builders import TODAY
 
 @pytest.fixture(autouse=True)
 def _on_a_known_day(time_machine):
-    time_machine.move_to(instant(TODAY, time(12)))
+    time_machine.move_to(instant(TODAY, time(12)), tick=False)

@@ -124,7 +124,7 @@ def test_of_two_writes_at_once_with_one_key_only_one_runs(api, monkeypatch):
     real, runs, answered = operations.start, [], Event()
 
     def slow(*args, **kwargs):
-        runs.append(answered.wait(10))
+        runs.append(answered.wait(120))
         return real(*args, **kwargs)
 
     def send(_):
