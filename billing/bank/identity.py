@@ -10,6 +10,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from django.utils.translation import gettext as _
 
@@ -19,6 +20,7 @@ from billing.core.changes import chunks
 from billing.tables.problems import BadFileError, Problem
 from billing.tables.statements import Entry, Format
 
+_Details = tuple[object, ...]
 _COPIED = [name for name in Entry.__slots__ if name not in ("number", "bank_id")]
 
 
@@ -41,7 +43,10 @@ def identify(name: str, entries: Sequence[Entry], layout: Format) -> Identified:
             alike[stored.fingerprint].append(stored)
         with_ids = BankId.objects.filter(row__fingerprint__in=chunk, format=layout)
         numbered.update(with_ids.values_list("row", flat=True))
-    free = {key: [row for row in rows if row.pk not in taken] for key, rows in alike.items()}
+    free: dict[str, dict[_Details, list[StatementRow]]] = defaultdict(lambda: defaultdict(list))
+    for stored in chain(*alike.values()):
+        if stored.pk not in taken:
+            free[stored.fingerprint][_details(stored)].append(stored)
 
     known = set(by_id)
     unknown = []
@@ -52,16 +57,19 @@ def identify(name: str, entries: Sequence[Entry], layout: Format) -> Identified:
     # Entries with ids have fewer rows to choose from, and an exact twin comes before a row that merely fits.
     unknown.sort(key=lambda at: not entries[at].bank_id)
     claimed: dict[int, StatementRow] = {}
-    for is_exact in (True, False):
-        for at in unknown:
-            entry, rows = entries[at], free.get(prints[at], [])
-            fitting = (
-                place
-                for place, row in enumerate(rows)
-                if not (entry.bank_id and row.pk in numbered) and _fits(entry, row, is_exact)
-            )
-            if at not in claimed and (place := next(fitting, None)) is not None:
-                claimed[at] = rows.pop(place)
+    for at in unknown:
+        entry = entries[at]
+        twins = free.get(prints[at], {}).get(_details(entry), [])
+        if row := next((row for row in twins if not (entry.bank_id and row.pk in numbered)), None):
+            claimed[at] = row
+            twins.remove(row)
+    left = {key: sorted(chain(*twins.values()), key=lambda row: row.pk) for key, twins in free.items()}
+    for at in unknown:
+        entry, rows = entries[at], [] if at in claimed else left.get(prints[at], [])
+        fitting = (row for row in rows if not (entry.bank_id and row.pk in numbered) and _fits(entry, row))
+        if row := next(fitting, None):
+            claimed[at] = row
+            rows.remove(row)
 
     found, problems = Identified(), []
     for at, entry in enumerate(entries):
@@ -107,15 +115,15 @@ def _fingerprint(entry: Entry) -> str:
     return hashlib.sha256("|".join(map(str, content)).encode()).hexdigest()
 
 
-def _fits(entry: Entry, row: StatementRow, is_exact: bool) -> bool:
-    """What only some formats give tells two payments apart where both have it."""
-    pairs = (
-        (entry.document_number, row.document_number),
-        (entry.booked_time, row.booked_time),
-        (entry.party_tax_id, row.party_tax_id),
-        (entry.party_account, row.party_account),
-    )
-    return all(given == stored or not (is_exact or (given and stored)) for given, stored in pairs)
+def _details(payment: Entry | StatementRow) -> _Details:
+    """What only some formats give."""
+    return payment.document_number, payment.booked_time, payment.party_tax_id, payment.party_account
+
+
+def _fits(entry: Entry, row: StatementRow) -> bool:
+    """A detail tells two payments apart where both have it."""
+    pairs = zip(_details(entry), _details(row), strict=True)
+    return all(given == stored or not (given and stored) for given, stored in pairs)
 
 
 def _clash(entry: Entry, row: StatementRow) -> Problem:

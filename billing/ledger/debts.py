@@ -106,6 +106,8 @@ def _movements(
         elif posting.kind == Posting.Kind.PAYMENT:
             month = posting.month or (document.month if document else None)
             incoming.append(credit._replace(document_id=posting.document_id, month=month))
+        elif posting.kind == Posting.Kind.CHARGE:
+            incoming.append(credit._replace(document_id=document.corrects_id if document else None))
         else:
             incoming.append(credit._replace(pays_advances=posting.debit != Account.EXPORT))
     return debts, incoming

@@ -1,5 +1,6 @@
 """Telling a consumer of money that came or went."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from django.utils import timezone
@@ -10,23 +11,26 @@ from billing.core import formats
 from billing.ledger.models import Posting
 from billing.notices.kinds import Kind, Wording, register
 from billing.notices.models import Group, Notice
-from billing.notices.operations import NewNotice, queue
+from billing.notices.operations import NewNotice, queue_new
 
 #: Money that is posted later than this after it moved is history, not news.
 NEWS_FOR = timedelta(days=14)
 
 
-def announce(kind: Kind, posting: Posting, *, amount: int) -> None:
-    """For a posting just made. `amount` is of the whole transfer, which may have made several."""
-    if timezone.localdate(posting.created_at) - posting.posted_on <= NEWS_FOR:
-        notice = NewNotice(
+def announce(kind: Kind, transfers: Iterable[tuple[Posting, int]]) -> None:
+    """Each is a posting just made and the sum of its whole transfer, which may have made several."""
+    zone = timezone.get_current_timezone()
+    queue_new(
+        NewNotice(
             key=f"money:{posting.key}",
             kind=kind.name,
             contract_id=posting.contract_id,
             created_on=posting.posted_on,
             params={"posting": posting.key, "amount": amount},
         )
-        queue([notice])
+        for posting, amount in transfers
+        if timezone.localdate(posting.created_at, zone) - posting.posted_on <= NEWS_FOR
+    )
 
 
 def _stands(notice: Notice, on: date) -> bool:

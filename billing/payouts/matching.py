@@ -1,12 +1,14 @@
 """Which payout, or whose due, a transfer in a statement is."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 from billing.contracts.models import Contract
 from billing.ledger.debts import supply_debts
+from billing.ledger.models import Account
 from billing.payouts.dues import Due, dues
 from billing.payouts.models import Payout
 
@@ -14,15 +16,20 @@ _NUMBER = re.compile(r"\bV-([0-9]{6,12})\b", re.IGNORECASE)
 
 
 class Transfer(NamedTuple):
+    """Kopecks (positive) that left `bank`."""
+
+    #: Names the statement's row.
+    key: str
     on: date
     amount: int
     iban: str
     tax_id: str
     purpose: str
+    bank: Account = Account.CURRENT_BANK
 
     def contracts(self) -> list[Contract]:
-        """Those whose money this may be: by the payout that it names or equals, else by its recipient."""
-        if payout := self.named() or self.equal():
+        """Those whose money this may be: by the payout that it equals, else by its recipient."""
+        if payout := self.equal():
             return [payout.contract]
         everyone = Contract.objects.select_related("consumer")
         found = list(everyone.filter(payout_iban=self.iban)) if self.iban else []
@@ -30,11 +37,6 @@ class Transfer(NamedTuple):
             found = list(everyone.filter(consumer__tax_id=self.tax_id))
         words = set(re.findall(r"[\w-]+", self.purpose))
         return [contract for contract in found if contract.account in words] or found
-
-    def named(self) -> Payout | None:
-        """The payout, unless cancelled, whose number is in the purpose."""
-        named = Payout.objects.filter(pk__in=_NUMBER.findall(self.purpose))
-        return named.exclude(state=Payout.State.CANCELLED).first()
 
     def equal(self) -> Payout | None:
         """The oldest that waits with this account and sum, if all such are one contract's."""
@@ -69,3 +71,15 @@ class Transfer(NamedTuple):
             return []
         unasked = Due(contract=contract, kind=Payout.Kind.REFUND, amount=self.amount, due_on=None)
         return [replace(refunds[0], amount=self.amount) if refunds else unasked]
+
+
+def named_payouts(transfers: Sequence[Transfer]) -> dict[Transfer, Payout]:
+    """For those that have one, the latest payout whose number is in the purpose, unless it is cancelled."""
+    numbers = {transfer: set(map(int, _NUMBER.findall(transfer.purpose))) for transfer in transfers}
+    standing = Payout.objects.exclude(state=Payout.State.CANCELLED).select_related("set_aside")
+    payouts = standing.in_bulk({number for each in numbers.values() for number in each})
+    return {
+        transfer: payouts[max(known)]
+        for transfer, each in numbers.items()
+        if (known := [number for number in each if number in payouts])
+    }

@@ -1,6 +1,7 @@
 """A sum goes from export or credit into `Account.PAYOUT`, and from there to the bank or back."""
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 from uuid import uuid4
@@ -16,13 +17,14 @@ from billing.core import codes, formats
 from billing.core.changes import chunks
 from billing.core.errors import RefusedError
 from billing.core.locks import lock
-from billing.ledger import notices, payments
+from billing.ledger import distribution, notices, payments
 from billing.ledger import operations as ledger
+from billing.ledger.distribution import Cause
 from billing.ledger.models import Account, Posting
 from billing.lifecycle.operations import answer_request
 from billing.payouts.dues import BATCH_SIZE, Due, dues, owed_contract_ids
 from billing.payouts.grounds import ground
-from billing.payouts.matching import Transfer
+from billing.payouts.matching import Transfer, named_payouts
 from billing.payouts.models import Payout, Register
 
 _SOURCES = {
@@ -91,9 +93,8 @@ def _set_aside(chosen: Sequence[Due], register: Register | None, on: date, autho
             )
         )
     ledger.post(payout.set_aside for payout in payouts)
+    distribution.keep_apart(Cause.of(each.set_aside) for each in payouts if each.kind == Payout.Kind.REFUND)
     for payout in Payout.objects.bulk_create(payouts):
-        if payout.kind == Payout.Kind.REFUND:
-            payments.keep_distribution_apart([payout.contract_id], key=payout.set_aside.key, on=on)
         if payout.request and payout.request.is_open:
             answer_request(payout.request, grant=True, answer=_answer(payout), on=on, author=author)
     return payouts
@@ -125,71 +126,99 @@ def cancel_payout(payout: Payout, *, reason: str, on: date, author: Any) -> None
 
 
 @transaction.atomic
-def confirm_from_statement(
-    *,
-    key: str,
-    on: date,
-    amount: int,
-    iban: str,
-    tax_id: str,
-    purpose: str,
-    bank: Account = Account.CURRENT_BANK,
-) -> list[Posting] | None:
-    """Post `amount` kopecks (positive) that left `bank`, if it is clear whose they are; else `None`.
+def confirm_transfers(transfers: Sequence[Transfer]) -> dict[str, list[Posting]]:
+    """Post those of which it is clear whose they are, and return their postings by the transfer's key.
 
-    It is the registered payout whose number is in `purpose`, else the one with this account and sum, else
-    part of what is owed to the one contract with this account or tax number. `key` names the statement's
-    row: with the same key again, the first call's postings are returned.
+    A transfer is the registered payout whose number is in its purpose, else the one with its account and sum,
+    else part of what is owed to the one contract with its account or tax number. A key that was confirmed
+    before gets its first postings back.
     """
     lock("payout confirmations")
-    if confirmed := _confirmed_by(key):
-        return [payout.transfer for payout in confirmed if payout.transfer]
-    if amount <= 0:
-        return None
-    transfer = Transfer(on, amount, codes.compact(iban).upper(), codes.compact(tax_id), purpose)
+    unnamed = []
+    for batch in chunks(transfers, BATCH_SIZE):
+        known = {payout.statement_key for payout in _confirmed_by([each.key for each in batch])}
+        fresh = [each for each in batch if each.amount > 0 and each.key not in known]
+        unnamed += _confirm_named([_tidy(each) for each in fresh])
+    for transfer in unnamed:
+        _confirm_unnamed(transfer)
+    postings = defaultdict(list)
+    for keys in chunks(transfer.key for transfer in transfers):
+        for payout in _confirmed_by(keys):
+            assert payout.transfer is not None
+            postings[payout.statement_key].append(payout.transfer)
+    return dict(postings)
+
+
+def confirm_from_statement(**fields: Any) -> list[Posting] | None:
+    """As `confirm_transfers`, for the one `Transfer` with these fields."""
+    transfer = Transfer(**fields)
+    return confirm_transfers([transfer]).get(transfer.key)
+
+
+def _tidy(transfer: Transfer) -> Transfer:
+    return transfer._replace(iban=codes.compact(transfer.iban).upper(), tax_id=codes.compact(transfer.tax_id))
+
+
+def _confirmed_by(keys: Collection[str]) -> list[Payout]:
+    """Only a paid payout has a key."""
+    return list(Payout.objects.filter(statement_key__in=keys).select_related("transfer").order_by("pk"))
+
+
+def _confirm_named(transfers: Sequence[Transfer]) -> list[Transfer]:
+    """Returns those that name no payout."""
+    lock_contracts({payout.contract_id for payout in named_payouts(transfers).values()})
+    named = named_payouts(transfers)
+    paid: dict[Payout, Transfer] = {}
+    for transfer, payout in named.items():
+        if transfer.pays(payout):
+            paid.setdefault(payout, transfer)
+    _confirm(paid)
+    return [transfer for transfer in transfers if transfer not in named]
+
+
+def _confirm_unnamed(transfer: Transfer) -> None:
     candidates = transfer.contracts()
     lock_contracts([contract.pk for contract in candidates])
-    if registered := transfer.named() or transfer.equal():
-        paid = [registered] if registered.contract in candidates and transfer.pays(registered) else []
+    if registered := transfer.equal():
+        paid = [registered] if registered.contract in candidates else []
     else:
         owed = [covered for contract in candidates if (covered := transfer.covered(contract))]
-        paid = _set_aside(owed[0], None, on, None) if len(owed) == 1 else []
-    return [_confirm(payout, transfer, key, bank) for payout in paid] or None
+        paid = _set_aside(owed[0], None, transfer.on, None) if len(owed) == 1 else []
+    _confirm(dict.fromkeys(paid, transfer))
 
 
-def _confirmed_by(key: str) -> list[Payout]:
-    paid = Payout.objects.filter(statement_key=key, state=Payout.State.PAID)
-    return list(paid.select_related("transfer").order_by("pk"))
-
-
-def _confirm(payout: Payout, transfer: Transfer, key: str, bank: Account) -> Posting:
-    posting = ledger.posting(
-        key=f"paid-out:{uuid4().hex}",
-        kind=Posting.Kind.PAID_OUT,
-        contract_id=payout.contract_id,
-        debit=Account.PAYOUT,
-        credit=bank,
-        amount=payout.amount,
-        on=transfer.on,
-        month=payout.set_aside.month,
-        document=payout.act,
-    )
-    ledger.post([posting])
-    notices.announce(notices.PAYOUT, posting, amount=payout.amount)
-    payout.state, payout.transfer = Payout.State.PAID, posting
-    payout.statement_key, payout.paid_on, payout.iban = key, transfer.on, transfer.iban or payout.iban
-    payout.save()
-    return posting
+def _confirm(paid: Mapping[Payout, Transfer]) -> None:
+    postings = [
+        Posting(
+            key=f"paid-out:{uuid4().hex}",
+            kind=Posting.Kind.PAID_OUT,
+            contract_id=payout.contract_id,
+            debit=Account.PAYOUT,
+            credit=transfer.bank,
+            amount=payout.amount,
+            posted_on=transfer.on,
+            month=payout.set_aside.month,
+            document_id=payout.act_id,
+        )
+        for payout, transfer in paid.items()
+    ]
+    ledger.post(postings)
+    notices.announce(notices.PAYOUT, ((posting, posting.amount) for posting in postings))
+    for (payout, transfer), posting in zip(paid.items(), postings, strict=True):
+        payout.state, payout.transfer = Payout.State.PAID, posting
+        payout.statement_key, payout.paid_on = transfer.key, transfer.on
+        payout.iban = transfer.iban or payout.iban
+        payout.save(update_fields=["state", "transfer", "statement_key", "paid_on", "iban"])
 
 
 @transaction.atomic
 def undo_confirmation(key: str, *, on: date) -> None:
-    """Reverse what `confirm_from_statement` posted under `key`, if anything. The key can be used again.
+    """Reverse what `confirm_transfers` posted under `key`, if anything. The key can be used again.
 
     A registered payout waits again. One that was made outside any register is cancelled.
     """
     lock("payout confirmations")
-    for payout in _confirmed_by(key):
+    for payout in _confirmed_by([key]):
         assert payout.transfer is not None
         payments.reverse([payout.transfer], on=on)
         payout.state, payout.transfer = Payout.State.REGISTERED, None

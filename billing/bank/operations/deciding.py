@@ -1,7 +1,6 @@
 """What staff decide about a row."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from django.db import transaction
@@ -10,15 +9,13 @@ from django.utils.translation import gettext as _
 from billing.bank import queries
 from billing.bank.matching import PAYABLE
 from billing.bank.models import Decision, DecisionPosting, Ground, Outcome, StatementRow
-from billing.contracts.locking import lock_contracts
-from billing.core import formats
+from billing.bank.splitting import Part
+from billing.core import bulk, formats
 from billing.core.errors import RefusedError
 from billing.core.locks import lock
-from billing.documents.models import Document
 from billing.ledger import payments
-from billing.ledger.models import Account
+from billing.ledger.models import Account, Posting
 from billing.payouts import operations as payouts
-from offers.hours import Month
 
 #: Imports and staff take it before any contract's lock.
 LOCK = "bank statements"
@@ -27,14 +24,6 @@ LOCK = "bank statements"
 class AlreadyDecidedError(RefusedError):
     def __init__(self) -> None:
         super().__init__(_("This row has been dealt with meanwhile. Open it again to see how."))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Part:
-    contract_id: int
-    amount: int
-    document: Document | None = None
-    month: Month | None = None
 
 
 @transaction.atomic
@@ -51,10 +40,9 @@ def assign(row: StatementRow, *, parts: Sequence[Part], author_id: int, note: st
     for part in parts:
         if part.document and part.document.kind not in PAYABLE:
             raise RefusedError(_("%s is not a debt of its own. Name the contract alone.") % part.document)
-    if (bank := queries.ours().banks.get(row.account)) is None:
+    if row.account not in (banks := queries.ours().banks):
         raise RefusedError(_("%s is no longer one of the supplier’s accounts.") % row.account)
-    lock_contracts({part.contract_id for part in parts})
-    DecisionPosting.objects.bulk_create(post_parts(decision, parts, bank))
+    post_parts({decision: parts}, banks)
     return decision
 
 
@@ -77,7 +65,7 @@ def undo(decision: Decision, *, author_id: int, note: str, on: date) -> Decision
     if decision.outcome == Outcome.PAYOUT:
         payouts.undo_confirmation(decision.key, on=on)
     else:
-        payments.reverse([link.posting for link in decision.links.select_related("posting")], on=on)
+        payments.reverse([each.posting for each in decision.links.select_related("posting")], on=on)
     return decision.row.decisions.create(
         number=decision.number + 1,
         outcome=Outcome.WAITING,
@@ -87,19 +75,35 @@ def undo(decision: Decision, *, author_id: int, note: str, on: date) -> Decision
     )
 
 
-def post_parts(decision: Decision, parts: Iterable[Part], bank: Account) -> Iterator[DecisionPosting]:
-    """Posts as it goes. The caller stores the links."""
-    for number, part in enumerate(parts, 1):
-        postings = payments.receive(
-            key=f"{decision.key}:{number}",
-            contract_id=part.contract_id,
-            amount=part.amount,
-            on=decision.row.booked_on,
-            bank=bank,
-            document=part.document,
-            month=part.month,
+def post_parts(decided: Mapping[Decision, Sequence[Part]], banks: Mapping[str, Account]) -> None:
+    """Post the parts of each saved decision's row, and link the decision to their postings."""
+    received = [
+        (
+            decision,
+            payments.Payment(
+                key=f"{decision.key}:{number}",
+                contract_id=part.contract_id,
+                amount=part.amount,
+                on=decision.row.booked_on,
+                bank=banks[decision.row.account],
+                document=part.document,
+                month=part.month,
+            ),
         )
-        yield from (DecisionPosting(decision=decision, posting=each) for each in postings)
+        for decision, parts in decided.items()
+        for number, part in enumerate(parts, 1)
+    ]
+    posted = payments.receive_all([payment for _decision, payment in received])
+    link((decision, posted[payment.key]) for decision, payment in received)
+
+
+def link(posted: Iterable[tuple[Decision, Sequence[Posting]]]) -> None:
+    links = [
+        DecisionPosting(decision_id=decision.pk, posting_id=posting.pk)
+        for decision, postings in posted
+        for posting in postings
+    ]
+    bulk.insert(DecisionPosting, links)
 
 
 def _decide(row: StatementRow, outcome: Outcome, author_id: int, note: str) -> Decision:

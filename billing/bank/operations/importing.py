@@ -1,6 +1,6 @@
 """Storing a statement, and posting what is sure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from django.db import transaction
@@ -8,17 +8,18 @@ from django.db import transaction
 from billing.bank import queries
 from billing.bank.identity import identify
 from billing.bank.matching import Match, match_rows
-from billing.bank.models import BankId, Decision, DecisionPosting, Ground, Outcome, StatementRow
-from billing.bank.operations.deciding import LOCK, Part, post_parts
-from billing.bank.purposes import is_about_charges
+from billing.bank.models import BankId, Decision, Ground, Outcome, StatementRow
+from billing.bank.operations.deciding import LOCK, link, post_parts
+from billing.bank.splitting import split
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.core.changes import chunks
 from billing.core.locks import lock
 from billing.core.progress import Progress, silent
-from billing.ledger import debts
-from billing.ledger.models import Account
+from billing.ledger.models import Posting
+from billing.ledger.payments import in_turns
 from billing.payouts import operations as payouts
+from billing.payouts.matching import Transfer
 from billing.tables.statements import Statement
 from billing.tables.statements.entries import HRYVNIA
 
@@ -50,13 +51,16 @@ def store_statement(
     lock(LOCK)
     own = queries.ours()
     lines = _record(statement, own, name, author_id)
-    links: list[DecisionPosting] = []
-    for done, line in enumerate(sorted(lines, key=lambda line: line.row.booked_on), 1):
-        if line.is_decided_now and line.match and line.decision.outcome == Outcome.PAYMENT:
-            bank = own.banks[line.row.account]
-            links += post_parts(line.decision, list(_parts(line.row, line.match, bank)), bank)
-        progress(done, len(lines))
-    DecisionPosting.objects.bulk_create(links, batch_size=1000)
+    paid = [
+        (line.decision, line.match)
+        for line in sorted(lines, key=lambda line: line.row.booked_on)
+        if line.is_decided_now and line.match and line.decision.outcome == Outcome.PAYMENT
+    ]
+    done = len(lines) - len(paid)
+    progress(done, len(lines))
+    for turn in in_turns(paid, lambda each: each[1].contract_id or 0):
+        post_parts(split(dict(turn), own.banks), own.banks)
+        progress(done := done + len(turn), len(lines))
     return lines
 
 
@@ -82,20 +86,16 @@ def _record(statement: Statement, own: queries.Ours, name: str, author_id: int |
         line.match = match
     _lock_and_name_contracts(undecided)
 
-    links = []
     for line in undecided:
-        decision = Decision(row=line.row, number=line.decision.number + 1)
-        decision.outcome, decision.ground = _verdict(line, own)
-        if (
-            decision.outcome == Outcome.OTHER_OUTGOING
-            and (confirmed := _confirm_payout(decision, own)) is not None
-        ):
-            decision.outcome = Outcome.PAYOUT
-            links += confirmed
-        if decision.outcome != line.decision.outcome:
-            line.decision, line.is_decided_now = decision, True
-    Decision.objects.bulk_create([line.decision for line in lines if line.is_decided_now], batch_size=1000)
-    DecisionPosting.objects.bulk_create(links, batch_size=1000)
+        outcome, ground = _verdict(line, own)
+        if outcome != line.decision.outcome:
+            number = line.decision.number + 1
+            line.decision = Decision(row=line.row, number=number, outcome=outcome, ground=ground)
+            line.is_decided_now = True
+    decisions = [line.decision for line in undecided if line.is_decided_now]
+    paid_out = _confirm_payouts([each for each in decisions if each.outcome == Outcome.OTHER_OUTGOING], own)
+    Decision.objects.bulk_create(decisions, batch_size=1000)
+    link(paid_out)
     return lines
 
 
@@ -152,45 +152,22 @@ def _verdict(line: Line, own: queries.Ours) -> tuple[Outcome, str]:
     return Outcome.PAYMENT if match.contract_id else Outcome.WAITING, match.ground
 
 
-def _confirm_payout(decision: Decision, own: queries.Ours) -> list[DecisionPosting] | None:
-    row = decision.row
-    postings = payouts.confirm_from_statement(
-        key=decision.key,
-        on=row.booked_on,
-        amount=-row.amount,
-        iban=row.party_account,
-        tax_id=row.party_tax_id,
-        purpose=row.purpose,
-        bank=own.banks[row.account],
-    )
-    return (
-        None if postings is None else [DecisionPosting(decision=decision, posting=each) for each in postings]
-    )
-
-
-def _parts(row: StatementRow, match: Match, bank: Account) -> Iterator[Part]:
-    """Each invoice named gets what was owed on it that day, and the last one the rest."""
-    assert match.contract_id
-    whole = Part(contract_id=match.contract_id, amount=row.amount)
-    if not match.invoices:
-        # «Пеня за березень» names the month of the delay, not a month of supply to pay for.
-        for_charges = bank is Account.CURRENT_BANK and is_about_charges(row.purpose)
-        yield whole if for_charges else replace(whole, month=match.month)
-        return
-    *first, last = match.invoices
-    left = row.amount
-    if first:
-        owed = debts.supply_debts(match.contract_id).debts
-        if bank is Account.CURRENT_BANK:
-            owed += debts.charge_debts(match.contract_id).debts
-        for invoice in first:
-            unpaid = sum(
-                debt.amount - sum(each.amount for each in debt.repayments if each.on <= row.booked_on)
-                for debt in owed
-                if debt.document == invoice
-            )
-            if share := min(left, unpaid):
-                yield replace(whole, amount=share, document=invoice)
-                left -= share
-    if left:
-        yield replace(whole, amount=left, document=last)
+def _confirm_payouts(outgoing: Sequence[Decision], own: queries.Ours) -> list[tuple[Decision, list[Posting]]]:
+    """Turns those of these unsaved decisions whose rows are payouts into that outcome."""
+    transfers = [
+        Transfer(
+            key=each.key,
+            on=each.row.booked_on,
+            amount=-each.row.amount,
+            iban=each.row.party_account,
+            tax_id=each.row.party_tax_id,
+            purpose=each.row.purpose,
+            bank=own.banks[each.row.account],
+        )
+        for each in outgoing
+    ]
+    postings = payouts.confirm_transfers(transfers)
+    confirmed = [(each, postings[each.key]) for each in outgoing if each.key in postings]
+    for decision, _postings in confirmed:
+        decision.outcome = Outcome.PAYOUT
+    return confirmed

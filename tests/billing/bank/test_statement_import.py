@@ -3,6 +3,7 @@ from datetime import date
 
 import pytest
 from django.db import IntegrityError, connection, transaction
+from django.test.utils import CaptureQueriesContext
 
 from billing.bank import operations, queries
 from billing.bank.models import Ground, Outcome, StatementRow
@@ -16,6 +17,7 @@ from billing.ledger.debts import supply_debts
 from billing.ledger.models import Account, Posting
 from billing.ledger.queries import balance
 from billing.tables.problems import BadFileError
+from offers.units import hryvnias
 from portal.accounts.models import User
 from tests import builders as make
 from tests.bank_builders import CURRENT, OURS, camt, entry, imported, row
@@ -137,8 +139,45 @@ def test_several_invoices_are_paid_in_the_order_named_and_a_month_gets_its_own(o
     for month in (MARCH - 2, MARCH - 1, MARCH):
         make.settled(one, month)
     march = Document.objects.get(number="R-2026-000003").total
-    imported(row("рахунки Р-2026-3, Р-2026-2", str(march / 100 + 10)), row(f"{PAID} за лютий 2026", "1.00"))
+    imported(
+        row("рахунки Р-2026-3, Р-2026-2", str(hryvnias(march + 1000))), row(f"{PAID} за лютий 2026", "1.00")
+    )
     assert [debt.paid for debt in supply_debts(one.pk).debts] == [0, 1100, march]
+
+
+def test_a_row_finds_what_earlier_rows_of_its_statement_have_left_owing(one):
+    for month in (MARCH - 1, MARCH):
+        make.settled(one, month)
+    february, march = one.documents.filter(kind="invoice").order_by("pk")
+
+    imported(
+        row(f"рахунки {february.number}, {march.number}", "30.00", day="11.04.2026"),
+        row(february.number, str(hryvnias(february.total - 1000))),
+    )
+
+    assert payments("document", "amount") == [
+        (february.pk, february.total - 1000),
+        (february.pk, 1000),
+        (march.pk, 2000),
+    ]
+
+
+def test_the_queries_do_not_grow_with_the_payers(django_assert_num_queries):
+    def statement(count):
+        rows = []
+        for contract in [make.contract("de-self") for _ in range(count)]:
+            make.settled(contract)
+            numbers = contract.documents.filter(kind__endswith="invoice").values_list("number", flat=True)
+            rows += [row(", ".join(numbers), account=CURRENT), row(f"о/р {contract.account} за 03.2026")]
+        return rows
+
+    few, many = statement(1), statement(5)
+    with CaptureQueriesContext(connection) as for_few:
+        imported(*few)
+
+    with django_assert_num_queries(len(for_few)):
+        imported(*many)
+    assert len(payments("pk")) == 12
 
 
 def test_own_transfers_fees_and_other_peoples_accounts_are_kept_and_not_posted(one):
@@ -177,7 +216,7 @@ def test_a_statement_that_came_before_its_contract_is_posted_when_imported_again
 
 def test_an_outgoing_row_confirms_a_payout_until_it_is_undone(one, author):
     owed = -make.settled(one, taken=0, given=1000).balance
-    imported(row("за електроенергію", debit=str(owed / 100), account=CURRENT, tax_id="99000011"))
+    imported(row("за електроенергію", debit=str(hryvnias(owed)), account=CURRENT, tax_id="99000011"))
     decision = queries.standing_decision(StatementRow.objects.get())
     assert (decision.outcome, balance(one.pk).export) == (Outcome.PAYOUT, 0)
     operations.undo(decision, author_id=author, note="не та виплата", on=TODAY)
