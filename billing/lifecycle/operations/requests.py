@@ -60,7 +60,9 @@ def file(standing: Standing, kind: str, author: Any, **fields: Any) -> Request:
 
 def still_open(request: Request, on: date) -> Standing:
     """Lock the request's contract, and read the request again."""
-    standing = steps.locked(request.contract, on)
+    # A refund is answered under its contract's lock, and the lock on all contracts must never follow that.
+    take = steps.held if request.kind in Request.LETTERS else steps.locked
+    standing = take(request.contract, on)
     request.refresh_from_db(fields=["state"])
     if not request.is_open:
         raise ClosedRequestError(_("Request № %d is already closed.") % request.pk)

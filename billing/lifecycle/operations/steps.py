@@ -25,6 +25,11 @@ class DateError(RefusedError):
 def locked(contract: Contract, on: date) -> Standing:
     """Wait for any other change or close of the contract, then read it again in place."""
     lock("contracts")
+    return held(contract, on)
+
+
+def held(contract: Contract, on: date) -> Standing:
+    """As `locked`, for what leaves the contract as it is. The caller may hold the contract's lock already."""
     contract.refresh_from_db(from_queryset=Contract.objects.select_for_update(no_key=True))
     return Standing(contract, on)
 

@@ -1,9 +1,11 @@
 from datetime import date
 
 import pytest
+from django.db import connection, transaction
 
 from billing.contracts.models import Consumer, Contract
 from billing.core.errors import RefusedError
+from billing.core.locks import lock
 from billing.ledger.debts import supply_debts
 from billing.ledger.queries import Balance, balance
 from billing.lifecycle import operations as lifecycle
@@ -11,10 +13,12 @@ from billing.lifecycle.models import Request
 from billing.payouts import operations
 from billing.payouts.bank_file import NothingToSendError, bank_file
 from billing.payouts.dues import dues
+from billing.payouts.matching import Transfer
 from billing.payouts.models import Payout, Register
 from billing.payouts.queries import payouts
 from billing.settlements.advances import issue_advances
 from tests import builders
+from tests.billing.settlements.test_races import at_once
 from tests.builders import MARCH
 
 pytestmark = pytest.mark.django_db
@@ -214,3 +218,37 @@ def test_a_refund_made_by_hand_answers_the_request_too():
     assert confirm(amount=20_000)
     assert (Payout.objects.get().request, dues()) == (request, [])
     assert balance(contract.pk) == Balance(energy=-10_000)
+
+
+def test_a_transfer_with_a_number_keeps_its_payout_from_an_equal_one_without():
+    contract = exporter()
+    export(contract, MARCH + 2)
+    on = date(2026, 6, 10)
+    older, newer = register(on).payouts.order_by("pk")
+
+    operations.confirm_transfers(
+        [
+            Transfer(key, on, OWED, IBAN, "", purpose)
+            for key, purpose in [("bare", ""), ("named", older.number)]
+        ]
+    )
+
+    assert dict(contract.payouts.values_list("pk", "statement_key")) == {older.pk: "named", newer.pk: "bare"}
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer at a time")
+@pytest.mark.django_db(transaction=True)
+def test_a_refund_does_not_wait_for_the_lock_that_changes_of_contracts_take_before_a_contracts_own():
+    contract = builders.contract()
+    builders.payment(contract, 30_000, ON)
+    ask_refund(contract, 20_000)
+
+    def register_without_waiting():
+        connection.cursor().execute("SET lock_timeout = '5s'")
+        return register()
+
+    with transaction.atomic():
+        lock("contracts")
+        [made] = at_once(register_without_waiting)
+
+    assert made.payouts.get().request.state == Request.State.GRANTED
