@@ -13,6 +13,7 @@ from billing.contracts.models import Contract
 from billing.core.bulk import among
 from billing.core.errors import RefusedError
 from billing.documents.models import Document
+from billing.ledger import distribution
 from billing.ledger.models import Account, Posting, QualityCompensation
 from billing.ledger.operations import post, posting
 
@@ -34,6 +35,7 @@ def grant(contract: Contract, *, amount: int, ground: str, on: date, author: Any
         on=on,
     )
     post([credit])
+    distribution.keep_apart([distribution.Cause.of(credit)])
     return QualityCompensation.objects.create(
         contract=contract, posting=credit, ground=ground.strip(), author=author
     )

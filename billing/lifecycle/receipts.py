@@ -8,13 +8,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing.contracts.models import Contract, Membership
+from billing.contracts.locking import lock_contracts
+from billing.contracts.models import Membership
 from billing.contracts.queries import OfferBook
 from billing.core import formats
 from billing.core.errors import RefusedError
-from billing.core.locks import lock
 from billing.documents.models import Document, Receipt
-from billing.ledger import warnings
+from billing.ledger import distribution, warnings
 from billing.market import queries as market
 from billing.settlements.issuing import INVOICE_KINDS
 from offers import due_dates
@@ -102,11 +102,6 @@ def with_evidence(documents: QuerySet[Document]) -> QuerySet[Document]:
     return documents.select_related("answer").prefetch_related("receipts", "contract__offers")
 
 
-def lock_documents(contract: Contract) -> None:
-    """Receipts and answers of a contract are written one at a time."""
-    lock(f"documents of {contract.pk}")
-
-
 def note_opening(documents: Iterable[Document], *, member: Membership, on: date) -> None:
     """Record that a member has seen these, where that is what receives them. Staff's eyes never count."""
     rules = Rules()
@@ -114,9 +109,9 @@ def note_opening(documents: Iterable[Document], *, member: Membership, on: date)
     if not unreceived or member.user.is_staff:
         return
     with transaction.atomic():
-        lock_documents(member.contract)
+        lock_contracts([member.contract_id])
         received = set(Receipt.objects.filter(document__in=unreceived).values_list("document", flat=True))
-        Receipt.objects.bulk_create(
+        made = Receipt.objects.bulk_create(
             Receipt(
                 document=each,
                 received_on=on,
@@ -127,12 +122,13 @@ def note_opening(documents: Iterable[Document], *, member: Membership, on: date)
             for each in unreceived
             if each.pk not in received and each.issued_on <= on
         )
+        _follow_moved_dates([each for each in made if each.due_on], on)
 
 
 @transaction.atomic
 def record_receipt(document: Document, *, received_on: date, note: str, author_id: int, on: date) -> Receipt:
     """Staff's record of a hand-over or a later receipt. It takes the place of any earlier one."""
-    lock_documents(document.contract)
+    lock_contracts([document.contract_id])
     rules = Rules()
     if not note.strip():
         raise ReceiptDateError(_("Say what shows that the document was received on that day."))
@@ -146,10 +142,19 @@ def record_receipt(document: Document, *, received_on: date, note: str, author_i
             _("By the offer, this act counts as received on %(day)s at the latest.")
             % {"day": formats.day(deemed)}
         )
-    return Receipt.objects.create(
+    receipt = Receipt.objects.create(
         document=document,
         received_on=received_on,
         due_on=rules.moved_due_date(document, received_on),
         author_id=author_id,
         note=note.strip(),
+    )
+    _follow_moved_dates([receipt], on)
+    return receipt
+
+
+def _follow_moved_dates(receipts: Iterable[Receipt], on: date) -> None:
+    """Money goes to the debt that is due first, so a moved date may give it to another."""
+    distribution.keep_apart(
+        distribution.Cause(each.document.contract_id, f"receipt:{each.pk}", on) for each in receipts
     )

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.contracts import access
+from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract, ContractOffer, Membership
 from billing.contracts.queries import supplier
 from billing.core.changes import chunks
@@ -17,7 +18,7 @@ from billing.core.errors import RefusedError
 from billing.documents import files
 from billing.documents.models import Answer, Document, Receipt
 from billing.lifecycle import receipts
-from billing.lifecycle.receipts import Rules, lock_documents, with_evidence
+from billing.lifecycle.receipts import Rules, with_evidence
 
 Kind = Document.Kind
 Outcome = Answer.Outcome
@@ -166,7 +167,7 @@ def record_receipt(document: Document, *, received_on: date, note: str, author_i
 
 
 def _locked_state(document: Document, on: date) -> State:
-    lock_documents(document.contract)
+    lock_contracts([document.contract_id])
     return state(Document.objects.defer("content_json").get(pk=document.pk), Rules(), on=on)
 
 

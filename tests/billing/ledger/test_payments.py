@@ -3,9 +3,10 @@ from datetime import date
 import pytest
 
 from billing.core.errors import RefusedError
-from billing.ledger import payments
+from billing.ledger import payments, quality
 from billing.ledger.debts import supply_debts
 from billing.ledger.queries import Balance, balance
+from billing.lifecycle.signing import record_receipt
 from tests import builders as make
 from tests.builders import MARCH
 
@@ -72,3 +73,18 @@ def test_one_key_is_one_payment(contract):
 def test_a_payment_cannot_name_another_contracts_invoice(contract):
     with pytest.raises(RefusedError):
         make.payment(make.contract(), 5, PAID_ON, document=contract.documents.last())
+
+
+def test_quality_compensation_is_shared_between_the_accounts_as_a_payment_is(contract, admin_user):
+    quality.grant(contract, amount=70_000, ground="Пізня відповідь", on=PAID_ON, author=admin_user)
+
+    assert balance(contract.pk) == Balance(energy=72_912, distribution=10_016)
+
+
+def test_a_later_receipt_that_reorders_the_debts_moves_the_money_with_them(contract, admin_user):
+    make.payment(contract, 6_720, PAID_ON)
+    invoice = contract.documents.get(kind="invoice", month=MARCH - 1)
+
+    record_receipt(invoice, received_on=MARCH.day(20), note="Лист", author_id=admin_user.pk, on=PAID_ON)
+
+    assert balance(contract.pk) == Balance(energy=65_856 + 72_912, distribution=7_440)
