@@ -1,5 +1,6 @@
 """Contract fines and damages. The offer values a fine; staff confirm it, and enter damages themselves."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -11,7 +12,7 @@ from billing.charges.late import charge_posting
 from billing.charges.models import Fine
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
-from billing.contracts.queries import OfferBook
+from billing.contracts.queries import OfferBook, supplied_between
 from billing.core.errors import RefusedError
 from billing.documents import operations as documents
 from billing.documents.content import AdvanceItem, Reference
@@ -45,7 +46,7 @@ def value(event: Event) -> advances.AdvanceSum:
     month, contract = event.fine_month, event.contract
     advance = _terms(contract, month.first_day).advance
     sites = event.details.get("sites") if event.kind == Event.Kind.FAILED_SWITCH else None
-    sites = sites or list(contract.sites.values())
+    sites = sites or _supplied(contract, month)
     agreed = _agreed_wh(contract, [site["eic"] for site in sites], month)
     causes = [Cause(HoldReason.DECLARED, site["eic"]) for site in sites if site["eic"] not in agreed]
     if advance and not causes:
@@ -63,6 +64,12 @@ def value(event: Event) -> advances.AdvanceSum:
         _("The fine cannot be valued: %s.")
         % reasons.describe(causes or [Cause(HoldReason.NO_OFFER, day=month.first_day)])
     )
+
+
+def _supplied(contract: Contract, month: Month) -> Sequence[Mapping[str, Any]]:
+    """The sites supplied in the month, or all of them if notice was due before supply began."""
+    sites = contract.sites.all()
+    return list(supplied_between(sites, month.first_day, month.last_day).values() or sites.values())
 
 
 def _agreed_wh(contract: Contract, eics: list[str], month: Month) -> dict[str, int]:

@@ -92,3 +92,24 @@ def test_damages_need_an_offer_that_provides_for_them_and_can_be_cancelled_once(
     assert (balance(contract.pk), charge_debts(contract.pk).unpaid) == (Balance(), [])
     with pytest.raises(fines.FineError, match="not a fine that stands"):
         fines.cancel(invoice, **details)
+
+
+def test_a_cancellation_clears_its_own_invoice_and_leaves_an_older_one_owed(contract, admin_user):
+    details = {"ground": "Закуплений обсяг", "on": ON, "author": admin_user}
+    older, cancelled = (
+        fines.charge_damages(contract, amount=each, **details).document for each in (300, 500)
+    )
+
+    fines.cancel(cancelled, **details)
+
+    assert [(debt.document, debt.left) for debt in charge_debts(contract.pk).unpaid] == [(older, 300)]
+
+
+def test_a_site_that_had_left_before_the_month_needs_no_volume_and_adds_nothing(admin_user):
+    contract = make.contract("okko-4", sites=2)
+    make.prices(MARCH - 2)
+    gone, staying = contract.sites.all()
+    contract.sites.filter(pk=gone.pk).update(ends_on=date(2026, 2, 28))
+    make.metering.store_volumes("declared", {(staying.eic, MARCH): 1_000_000}, source="приклад")
+
+    assert fines.value(left_without_notice(contract, admin_user)).total == 1_354_500
