@@ -42,14 +42,13 @@ def issue_debt_invoice(contract: Contract, *, on: date) -> Document:
 
 
 def unpaid_items(debts: Sequence[Debt], *, on: date) -> tuple[UnpaidItem, ...]:
-    """`unpaid_item` for each, reading their invoices at once."""
+    """With the VAT inside what is left of each, at its own invoice's rate. Raises `DebtInvoiceError`."""
     invoices = Document.objects.in_bulk([debt.document.pk for debt in debts if debt.document])
     read = (replace(debt, document=invoices[debt.document.pk]) if debt.document else debt for debt in debts)
-    return tuple(unpaid_item(debt, on) for debt in read)
+    return tuple(_unpaid_item(debt, on) for debt in read)
 
 
-def unpaid_item(debt: Debt, on: date) -> UnpaidItem:
-    """With the VAT inside what is left, at its own invoice's rate. Raises `DebtInvoiceError`."""
+def _unpaid_item(debt: Debt, on: date) -> UnpaidItem:
     invoice = debt.document
     return UnpaidItem(
         invoice=Reference.to(invoice) if invoice else None,

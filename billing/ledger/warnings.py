@@ -105,6 +105,8 @@ def issue(
 @transaction.atomic
 def withdraw(contract: Contract, *, ground: str, on: date) -> Document:
     lock_contracts([contract.pk])
+    if not ground.strip():
+        raise WarningError(_("Give the ground."))
     if (warning := in_force(contract.pk, on=on)) is None:
         raise WarningError(_("No warning is in force for this contract."))
     heading = documents.heading(contract, on=on, with_sites=True)

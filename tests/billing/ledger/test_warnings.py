@@ -61,6 +61,8 @@ def test_paying_its_debt_cancels_it_though_newer_bills_are_unpaid(debtor):
 def test_a_withdrawn_warning_is_not_in_force(debtor):
     warning = warn(debtor)
 
+    with pytest.raises(warnings.WarningError, match="Give the ground"):
+        warnings.withdraw(debtor, ground=" ", on=MONDAY)
     assert warnings.withdraw(debtor, ground="Помилка", on=MONDAY).corrects == warning
     assert warnings.in_force(debtor.pk, on=MONDAY) is None
 
