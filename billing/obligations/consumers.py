@@ -8,8 +8,8 @@ from django.db.models import Case, F, Max, Prefetch, Q, QuerySet, Sum, When
 
 from billing.contracts.models import Contract
 from billing.documents.models import Document
-from billing.ledger.allocation import Debt
-from billing.ledger.debts import charge_debts, supply_debts_of
+from billing.ledger.allocation import Debt, Purpose
+from billing.ledger.debts import charge_debts_of, supply_debts_of
 from billing.ledger.models import Account, Posting
 from billing.lifecycle import signing
 from billing.lifecycle.models import Event, Request
@@ -29,13 +29,14 @@ def owed(rows: QuerySet[Contract], rules: Rules, *, on: date, since: date) -> It
 
 def _payments(contracts: Mapping[int, Contract], since: date) -> Iterator[Obligation]:
     debts = {pk: allocation.debts for pk, allocation in supply_debts_of(contracts).items()}
-    for pk in _charged(contracts, since):
-        debts[pk] += charge_debts(pk).debts
+    for pk, allocation in charge_debts_of(_charged(contracts, since)).items():
+        debts[pk] += allocation.debts
     for pk, own in debts.items():
-        # A correcting invoice may hold a debt for energy and another for distribution.
+        # Debts with no invoice that arose on one day are one obligation.
         invoices: dict[str, list[Debt]] = defaultdict(list)
         for debt in own:
-            if debt.left or 0 < debt.amount == debt.paid:
+            was_paid = debt.purpose is not Purpose.REFUND and 0 < debt.amount == debt.paid
+            if debt.left or was_paid:
                 cause = debt.document.pk if debt.document else f"{pk}-{debt.arose_on}"
                 invoices[f"pay-{cause}"].append(debt)
         for key, parts in invoices.items():

@@ -140,3 +140,12 @@ def test_the_supplier_answers_pays_out_and_refunds(unset_pdfs):  # noqa: F811
     assert summary(APRIL.day(14)) == expected
     [payout] = [each for each in queries.calendar(solar, on=APRIL.day(14)) if each.is_suppliers]
     assert (payout.amount, payout.note) == (59_675, "У реєстрі, ще не виплачено.")
+
+
+def test_a_refund_is_no_debt_that_the_consumer_has_paid():
+    contract, on = make.contract("mek-household"), APRIL.day(9)
+    make.payment(contract, 500, on)
+    asked = lifecycle.make_request(contract, kind="refund", text="", amount=500, on=on, author=None)
+    make_register(on=on, author=None, keys={f"refund-{asked.pk}"})
+
+    assert listed(contract, on) == ["30.11 renew open"]
