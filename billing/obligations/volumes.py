@@ -34,8 +34,7 @@ def owed(plans: Iterable[Plan], calendar: Calendar) -> Iterator[Obligation]:
 
 def _asks(plan: Plan) -> bool:
     terms = plan.terms.volumes
-    is_in_term = plan.first <= (plan.terms.lifecycle.ends_on or date.max)
-    return is_in_term and bool(terms.required or terms.forecast or terms.report_actual_by)
+    return plan.is_in_term and bool(terms.required or terms.forecast or terms.report_actual_by)
 
 
 def _declaration(plans: list[Plan], calendar: Calendar) -> Iterator[Obligation]:

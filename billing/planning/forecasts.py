@@ -154,10 +154,15 @@ def versions(site: Site, month: Month) -> QuerySet[HourlySeries]:
     return HourlySeries.objects.filter(kind=_KIND, eic=site.eic, month=month).order_by("-version")
 
 
+def blank(month: Month) -> Hourly:
+    """Both rows, with no hour given."""
+    return np.stack([month.empty_series()] * 2)
+
+
 def channels_of(site: Site, month: Month, version: int) -> Hourly:
     """Version 0 is the month before its first forecast. Raises `NoSuchVersionError`."""
     if version == 0:
-        return np.stack([month.empty_series()] * 2)
+        return blank(month)
     if (row := versions(site, month).filter(version=version).first()) is None:
         raise NoSuchVersionError(_("The forecast has no version %d.") % version)
     return row.channels

@@ -13,6 +13,7 @@ from billing.contracts.models import SystemOperator
 from billing.core import packing
 from billing.core.changes import chunks
 from billing.metering.models import HourlySeries
+from billing.planning.forecasts import blank
 from billing.planning.history import hourly_means, readings
 from billing.planning.suggestion import SUPPLIER_SOURCE, declared_hours, likely_hours
 from billing.planning.volumes import Plan, month_plans
@@ -74,11 +75,7 @@ def portfolio(month: Month, *, day: date | None = None, dso: str = "", on: date)
     Sites are read in chunks and only sums are kept, so memory does not grow with their hours.
     """
     found = Portfolio(month, month.span(day, day))
-    chosen = (
-        plan
-        for plan in month_plans(month)
-        if dso in ("", plan.site.dso) and (day is None or plan.first <= day <= plan.last)
-    )
+    chosen = (plan for plan in month_plans(month, dso=dso) if day is None or plan.first <= day <= plan.last)
     # A month that is over is not forecast from its own readings.
     known_on = on if on <= month.last_day else month.first_day
     for plans in chunks(chosen, 500):
@@ -98,7 +95,7 @@ def _parts(plans: Sequence[Plan], into: Portfolio, on: date) -> Iterator[tuple[P
     """Each site's hours, split by where they come from."""
     month, hours = into.month, into.hours
     forecasts = _own_forecasts(plans, month)
-    unknown = np.stack([month.empty_series()] * 2)
+    unknown = blank(month)
     lacking = [
         plan.site for plan in plans if (forecasts.get(plan.site.eic, unknown)[:, hours] == MISSING).any()
     ]

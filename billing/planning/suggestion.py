@@ -15,6 +15,7 @@ from billing.core.locks import lock
 from billing.metering.models import HourlySeries
 from billing.metering.operations import store_hourly
 from billing.metering.queries import hourly_series
+from billing.planning.forecasts import blank
 from billing.planning.history import readings
 from billing.planning.notices import announce_forecasts
 from billing.planning.volumes import Plan, contract_plans, month_plans
@@ -39,7 +40,7 @@ def suggest_for(site: Site, month: Month, *, at: datetime) -> Suggestion:
     """
     plan = next((each for each in contract_plans(site.contract, [month], at=at) if each.site == site), None)
     history = readings([site], month, on=local_date(at))[site.pk]
-    fixed = _closed_hours(plan, at) if plan else _unknown(month)
+    fixed = _closed_hours(plan, at) if plan else blank(month)
     if month in history:
         fixed = np.where(history[month] == MISSING, fixed, history[month])
 
@@ -93,14 +94,10 @@ def forecast_due_on(plan: Plan) -> date | None:
     return cutoffs.last_day(rule.submit_by, plan.month) if rule else None
 
 
-def _unknown(month: Month) -> Hourly:
-    return np.stack([month.empty_series()] * 2)
-
-
 def _stored(plans: Iterable[Plan], month: Month) -> dict[str, Hourly]:
     eics = {plan.site.eic for plan in plans}
     rows = hourly_series().filter(kind=HourlySeries.Kind.FORECAST, month=month, eic__in=eics)
-    return dict.fromkeys(eics, _unknown(month)) | {row.eic: row.channels for row in rows}
+    return dict.fromkeys(eics, blank(month)) | {row.eic: row.channels for row in rows}
 
 
 @transaction.atomic
@@ -115,7 +112,7 @@ def _derive(plans: Sequence[Plan], month: Month, on: date) -> list[Plan]:
     for plan in lacking:
         shape = likely_hours(plan.site, month, history[plan.site.pk])[0]
         taken = declared_hours(plan, shape, fixed=stored[plan.site.eic][0])
-        series.setdefault(plan.key, _unknown(month))[0, plan.hours] = taken[plan.hours]
+        series.setdefault(plan.key, blank(month))[0, plan.hours] = taken[plan.hours]
     store_hourly(HourlySeries.Kind.FORECAST, series, source=SUPPLIER_SOURCE)
     announce_forecasts((plan.site.contract_id for plan in lacking), month, on=on)
     return lacking
@@ -126,7 +123,7 @@ def _closed_hours(plan: Plan, at: datetime) -> Hourly:
     month, rule = plan.month, plan.terms.volumes.forecast
     closed = [day for day in month.days if rule and at >= cutoffs.day_closes_at(rule.refine_until, day)]
     if not closed:
-        return _unknown(month)
+        return blank(month)
     return np.where(month.mask(plan.first, closed[-1]), _stored([plan], month)[plan.site.eic], MISSING)
 
 

@@ -49,6 +49,11 @@ class Plan:
         return self.month.span(self.first, self.last)
 
     @property
+    def is_in_term(self) -> bool:
+        """Whether the offer has not run out by the first day."""
+        return self.first <= (self.terms.lifecycle.ends_on or date.max)
+
+    @property
     def wh(self) -> int | None:
         return self.history[-1].wh if self.history else None
 
@@ -95,13 +100,14 @@ def contract_plans(contract: Contract, months: Sequence[Month], *, at: datetime)
     for site in sites:
         site.contract = contract
     found = _plans(sites, [month for month in months if month <= furthest], OfferBook())
-    return [plan for plan in found if plan.history or _is_in_term(plan)]
+    return [plan for plan in found if plan.history or plan.is_in_term]
 
 
-def month_plans(month: Month) -> Iterator[Plan]:
-    """Of every site supplied in the month, by account."""
+def month_plans(month: Month, *, dso: str = "") -> Iterator[Plan]:
+    """Of every site supplied in the month, or those on one operator's grid, by account."""
     book = OfferBook()
-    sites = supplied_between(Site.objects.all(), month.first_day, month.last_day)
+    sites = Site.objects.filter(dso=dso) if dso else Site.objects.all()
+    sites = supplied_between(sites, month.first_day, month.last_day)
     for ids in chunks(list(sites.order_by("contract__account", "pk").values_list("pk", flat=True))):
         chosen = Site.objects.filter(pk__in=ids).select_related("contract__consumer")
         yield from _plans(list(chosen.order_by("contract__account", "pk")), [month], book)
@@ -112,7 +118,7 @@ def missing_declarations(month: Month) -> list[Missing]:
     sites = (
         plan.site
         for plan in month_plans(month)
-        if plan.terms.volumes.required and plan.wh is None and _is_in_term(plan)
+        if plan.terms.volumes.required and plan.wh is None and plan.is_in_term
     )
     return [Missing(contract, list(own)) for contract, own in groupby(sites, lambda site: site.contract)]
 
@@ -134,11 +140,6 @@ def advances(debts: Allocation, month: Month) -> list[Debt]:
         for debt in debts.debts
         if debt.purpose is Purpose.ADVANCE and debt.month == month and not debt.replaced_on
     ]
-
-
-def _is_in_term(plan: Plan) -> bool:
-    lifecycle = plan.terms.lifecycle
-    return bool(lifecycle.renewal_notice) or plan.first <= (lifecycle.ends_on or date.max)
 
 
 def _plans(sites: list[Site], months: Sequence[Month], book: OfferBook) -> list[Plan]:

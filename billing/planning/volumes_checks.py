@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.plain_words import spans
 from billing.core import formats
 from billing.ledger.allocation import Allocation
+from billing.planning.forecasts import POWER_MARGIN
 from billing.planning.volumes import Kind, Plan
 from offers import cutoffs, units, volume_rules
 from offers.hours import KYIV, local_date
@@ -67,7 +68,7 @@ def report_closed(plan: Plan, at: datetime) -> str | None:
 
 def impossible(plan: Plan, wh: int) -> str | None:
     """A slip of the finger would otherwise become an advance invoice. A site may briefly exceed its power."""
-    most = 2 * units.whole(plan.site.contracted_kw, 3) * plan.month.hours
+    most = POWER_MARGIN * units.whole(plan.site.contracted_kw, 3) * plan.month.hours
     if 0 <= wh <= most:
         return None
     return _("With a contracted power of %(kw)s kW, a volume can be from 0 to %(most)s kWh.") % {

@@ -12,7 +12,7 @@ from offers.hours import MISSING, Month
 from tests import builders, logins
 from tests.builders import MARCH
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("english")]
 
 APRIL, OCTOBER, NOVEMBER = Month(2026, 4), Month(2026, 10), Month(2026, 11)
 MINUTE = timedelta(minutes=1)
@@ -23,11 +23,6 @@ def utc(month, day, hour=9):
 
 
 EARLY = utc(1, 5)
-
-
-@pytest.fixture(autouse=True)
-def english(settings):
-    settings.LANGUAGE_CODE = "en"
 
 
 @pytest.fixture
