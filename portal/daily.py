@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 from billing.applications.operations import accept_overdue
 from billing.core.errors import RefusedError
 from billing.lifecycle import operations as lifecycle
-from billing.lifecycle import signing
+from billing.lifecycle import signing, tariffs
 from billing.lifecycle.queries import final_payments
 from billing.obligations.reminders import remind
 from billing.planning.suggestion import derive_missing
@@ -52,6 +52,7 @@ STEPS: list[tuple[StrOrPromise, Callable[[date], int]]] = [
     (_("Signatures checked"), lambda on: verify_pending(at=timezone.now())),
     (_("Applications deemed accepted"), lambda on: len(accept_overdue(on=on).accepted)),
     (_("Renewals, ends and new terms"), lambda on: lifecycle.advance(on=on).total()),
+    (_("Notices of new tariffs"), lambda on: tariffs.announce_changes(on=on)),
     (_("Documents deemed signed"), lambda on: signing.deem_signed(on=on)),
     (_("Volumes taken from last year"), lambda on: apply_defaults(on=on)),
     (_("Forecasts made by the supplier"), lambda on: len(derive_missing(on=on))),

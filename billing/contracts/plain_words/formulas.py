@@ -32,9 +32,13 @@ def per_kwh(hryvnias: Decimal) -> str:
     return words.replace(" ", formats.NO_BREAK)
 
 
+def per_kwh_of_rate(per_mwh: Decimal) -> str:
+    return per_kwh(round(per_mwh / 1000, 5))
+
+
 def quoted(name: str, per_mwh: Decimal | None) -> str:
     """A rate's name, with its figure if that is known."""
-    return name if per_mwh is None else f"{name} ({per_kwh(round(per_mwh / 1000, 5))})"
+    return name if per_mwh is None else f"{name} ({per_kwh_of_rate(per_mwh)})"
 
 
 def _formula(formula: Formula, rates: Rates, with_vat: bool) -> str:
