@@ -28,7 +28,7 @@ def verify_signature(upload_id: int) -> None:
 
 
 def queue(upload_ids: Sequence[int]) -> None:
-    """On commit. If the broker is down, the uploads wait for the daily `verify_pending`."""
+    """On commit. If the broker is down, the uploads wait for the scheduled round of checks."""
     transaction.on_commit(partial(_send, upload_ids))
 
 
@@ -37,4 +37,4 @@ def _send(upload_ids: Sequence[int]) -> None:
         for upload_id in upload_ids:
             verify_signature.apply_async((upload_id,), retry=False)
     except BROKER_ERRORS as error:
-        logger.warning("The broker cannot be reached, so signatures wait for the daily run: %s", error)
+        logger.warning("The broker cannot be reached, so signatures wait for the next round: %s", error)

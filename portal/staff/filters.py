@@ -23,7 +23,7 @@ class MonthFilter(admin.SimpleListFilter):
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         now = Month.of(timezone.localdate())
         known = Close.objects.values_list("month").union(PriceMonth.objects.values_list("month"))
-        months = sorted({now + -1, now, now + 1, *(month for (month,) in known)}, reverse=True)
+        months = sorted({now - 1, now, now + 1, *(month for (month,) in known)}, reverse=True)
         return [(str(month), capfirst(formats.month_name(month))) for month in months]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:

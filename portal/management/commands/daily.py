@@ -2,7 +2,9 @@ from datetime import date
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
+from django.utils import timezone
 
+from billing.core.business_dates import refuse_far_ahead
 from portal import daily
 from portal.management.base import KabinetCommand
 
@@ -14,6 +16,7 @@ class Command(KabinetCommand):
         self.add_business_date(parser)
 
     def handle(self, *args: Any, on: date, **options: Any) -> None:
+        refuse_far_ahead(on, of=timezone.localdate())
         faults = []
         for done in daily.run(on=on):
             if done.fault:

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest, HttpResponseBase
@@ -10,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from unfold.decorators import display
 
 from billing.core import codes
-from billing.core.errors import RefusedError
 from billing.imports.models import ImportRecord, MeterCode
 from billing.imports.records import LostFileError, open_original
 from portal.staff import columns
 from portal.staff.base import ReadOnlyAdmin, StaffAdmin
+from portal.staff.fields import CleansCodes
 
 
 @admin.register(ImportRecord)
@@ -56,18 +55,9 @@ class ImportRecordAdmin(ReadOnlyAdmin):
         )
 
 
-class MeterCodeForm(forms.ModelForm[MeterCode]):
-    def clean_eic(self) -> str:
-        text = self.cleaned_data["eic"]
-        try:
-            return codes.eic(text) if text else ""
-        except RefusedError as error:
-            raise forms.ValidationError(str(error)) from error
-
-
 @admin.register(MeterCode)
-class MeterCodeAdmin(StaffAdmin):
-    form = MeterCodeForm
+class MeterCodeAdmin(CleansCodes, StaffAdmin):
+    code_fields = {"eic": codes.eic}
     list_display = ("code", "sender", "eic", "channel")
     list_filter = ("channel",)
     search_fields = ("code", "sender", "eic")

@@ -5,8 +5,10 @@ from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.core.business_dates import refuse_far_ahead
 from billing.settlements.advances import issue_advances
 from billing.settlements.outcomes import Status
+from portal.days import DayField
 from portal.staff import outcomes
 from portal.staff.fields import DateInput, MonthFormField
 from portal.staff.pages.base import Page
@@ -15,7 +17,7 @@ from portal.staff.pages.report import next_month
 
 class IssueAdvancesForm(forms.Form):
     month = MonthFormField(label=_("Month of supply"), initial=next_month)
-    on = forms.DateField(label=_("Date of the documents"), initial=timezone.localdate, widget=DateInput)
+    on = DayField(label=_("Date of the documents"), initial=timezone.localdate, widget=DateInput)
 
 
 class IssueAdvancesPage(Page):
@@ -34,6 +36,7 @@ class IssueAdvancesPage(Page):
         return self.request.GET.dict()
 
     def act(self, **cleaned: Any) -> HttpResponse:
+        refuse_far_ahead(cleaned["on"], of=max(timezone.localdate(), cleaned["month"].first_day))
         report = issue_advances(cleaned["month"], on=cleaned["on"])
         counts = {status.value: report.counts[status] for status in Status}
         held = outcomes.table(report.having(Status.HELD), report.month)

@@ -23,6 +23,7 @@ from billing.ledger import quality, warnings
 from billing.lifecycle.models import Event
 from billing.settlements.outcomes import Status
 from offers.units import whole
+from portal.days import DayField
 from portal.staff import outcomes
 from portal.staff.fields import AccountField, DateInput, FigureField
 from portal.staff.pages.base import Page
@@ -53,13 +54,13 @@ class SumForm(ContractForm):
 
 
 class WarningForm(ContractForm):
-    reaches_post_office_on = forms.DateField(
+    reaches_post_office_on = DayField(
         label=_("Reaches the consumer’s post office on"),
         help_text=_("Only for registered post."),
         required=False,
         widget=DateInput,
     )
-    disconnect_on = forms.DateField(
+    disconnect_on = DayField(
         label=_("Disconnection from"),
         help_text=_("Empty: the earliest day allowed."),
         required=False,

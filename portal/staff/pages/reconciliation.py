@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -7,18 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.ledger.reconciliation import issue_reconciliation
 from portal.days import DayField
-from portal.staff.fields import DateInput
+from portal.staff.fields import AccountField, DateInput
 from portal.staff.pages.base import Page
-from portal.staff.pages.lifecycle import RecordForm
 
 
-class ReconciliationForm(RecordForm):
+class ReconciliationForm(forms.Form):
+    account = AccountField()
     first_day = DayField(label=_("First day of the period"), widget=DateInput)
     last_day = DayField(label=_("Last day of the period"), widget=DateInput)
-
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        del self.fields["note"]
 
 
 class ReconciliationPage(Page):

@@ -20,6 +20,10 @@ class MonthAheadForm(forms.Form):
         return month
 
 
+def last_month() -> Month:
+    return Month.of(timezone.localdate()) - 1
+
+
 def next_month() -> Month:
     return Month.of(timezone.localdate()) + 1
 

@@ -10,6 +10,7 @@ from unfold.widgets import UnfoldAdminRadioSelectWidget
 
 from billing.exports import workbooks
 from offers.hours import Month
+from portal.days import DayField
 from portal.staff.fields import DateInput, MonthFormField
 from portal.staff.pages.base import Page
 
@@ -27,7 +28,7 @@ class ReportForm(forms.Form):
         ],
     )
     month = MonthFormField(label=_("Month"), required=False)
-    on = forms.DateField(label=_("Date, for aged debt"), widget=DateInput, required=False)
+    on = DayField(label=_("Date, for aged debt"), widget=DateInput, required=False)
 
     def clean(self) -> None:
         needed = "month" if self.cleaned_data.get("report") in _MONTHLY else "on"

@@ -85,6 +85,8 @@ def test_documents_balances_and_postings_are_exported(closed):
         (["charge_late", "--account", "404"], "There is no contract with the account: 404"),
         (["close_month", "2026-03", "--on", "2162-04-08"], "more than a year ahead"),
         (["charge_late", "--on", "2162-04-08"], "more than a year ahead"),
+        (["issue_advances", "2026-05", "--on", "2062-04-08"], "more than a year ahead"),
+        (["daily", "--on", "2062-04-08"], "more than a year ahead"),
         (["export_data", "everything"], "invalid choice: 'everything'"),
     ],
 )

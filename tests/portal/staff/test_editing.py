@@ -246,7 +246,7 @@ def test_staff_add_colleagues_who_lapse_with_the_owner_and_never_owners_or_thems
 
 
 def test_the_calendar_and_emergencies_keep_what_bills_rest_on(staff):
-    builders.settled(builders.contract(), builders.MARCH + -12)
+    builders.settled(builders.contract(), builders.MARCH - 12)
     assert "This day has passed" in save(staff, "market_calendarexception_add", day="2025-05-01")
     assert save(staff, "market_calendarexception_add", day="2099-05-01") == ""
     assert save(staff, "market_emergency_add", announced_on="2025-03-10") == ""

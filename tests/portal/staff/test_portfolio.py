@@ -152,6 +152,12 @@ def test_advances_are_issued_once_and_the_held_are_named(staff):
     assert undeclared.account in first.text
 
 
+@pytest.mark.parametrize(("on", "cause"), [("2062-02-26", "a year ahead"), ("0026-02-26", "looks mistyped")])
+def test_advances_are_not_dated_in_a_mistyped_year(staff, on, cause):
+    builders.installation()
+    assert cause in staff.post(reverse("admin:issue_advances"), {"month": "2026-03", "on": on}).text
+
+
 @pytest.mark.parametrize(
     ("right", "allowed"),
     [
