@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -15,6 +16,8 @@ from django.utils.translation import gettext as _
 
 from billing.contracts.models import Consumer, Contract
 from billing.core import formats
+from offers.hours import Month
+from portal.staff.fields import FigureField
 from portal.staff.models import AuditEntry
 
 Kind = AuditEntry.Kind
@@ -57,34 +60,33 @@ def record(
             "author_id": request.user.pk,
             "kind": kind,
             "subject": str(subject),
-            "details": "\n".join(Truncator(line).chars(_LONGEST_LINE) for line in lines),
+            "details": "\n".join(Truncator(each).chars(_LONGEST_LINE) for each in lines),
             "path": request.path,
         }
     AuditEntry.objects.bulk_create(AuditEntry(contract_id=pk, **entry) for pk in contracts - {None} or [None])
 
 
 def name_of(row: Model) -> object:
-    return format_lazy("{}: {}", capfirst(row._meta.verbose_name), str(row))
+    return format_lazy("{}: {}", capfirst(row._meta.verbose_name), row)
 
 
-def entered(request: HttpRequest, form: forms.BaseForm | None) -> Iterator[str]:
-    """What a page was sent: its valid form's fields, then the rest, such as the button that was pressed."""
-    if form is not None:
-        yield from _filled(form)
-    known = {"csrfmiddlewaretoken", *(field.html_name for field in form or ())}
-    for name, value in request.POST.items():
-        if name not in known and "password" not in name:
-            yield f"{name}: {value}" if value else name
+def line(label: object, value: object) -> str:
+    return f"{capfirst(str(label))}: {value}"
 
 
-def _filled(form: forms.BaseForm) -> Iterator[str]:
+def entered(form: forms.BaseForm) -> Iterator[str]:
+    """Each filled field of a valid form."""
     for field in _open_fields(form):
+        value = form.cleaned_data.get(field.name)
         if field.field.widget.needs_multipart_form:
-            yield f"{field.label}: {', '.join(map(str, form.files.getlist(field.html_name)))}"
-        elif value := form.cleaned_data.get(field.name):
-            typed = field.data if isinstance(field.data, str) and field.widget_type != "select" else None
-            # A sum is cleaned to kopecks, and is recorded as it was typed.
-            yield f"{field.label}: {typed if type(value) is int and typed else _shown(field, value)}"
+            yield line(field.label, ", ".join(map(str, form.files.getlist(field.html_name))))
+        elif field.data and (chosen := _choices(field).get(str(field.data))):
+            yield line(field.label, chosen)
+        elif isinstance(field.field, FigureField) and field.data:
+            # A sum may be cleaned to kopecks.
+            yield line(field.label, field.data)
+        elif value:
+            yield line(field.label, _shown(field, value))
 
 
 def changed(form: forms.ModelForm[Any], formsets: Iterable[Any]) -> Iterator[str]:
@@ -95,7 +97,7 @@ def changed(form: forms.ModelForm[Any], formsets: Iterable[Any]) -> Iterator[str
             if row in formset.deleted_forms:
                 yield f"{name_of(row.instance)} · {Kind.DELETED.label}"
             elif row.has_changed():
-                yield from (f"{name_of(row.instance)} · {line}" for line in _changes(row))
+                yield from (f"{name_of(row.instance)} · {change}" for change in _changes(row))
 
 
 def _changes(form: forms.ModelForm[Any]) -> Iterator[str]:
@@ -124,11 +126,26 @@ def _shown(field: forms.BoundField, value: object) -> str:
         return _("yes") if value else _("no")
     if isinstance(value, date):
         return formats.day(value)
+    if isinstance(value, Month):
+        return formats.month_name(value)
+    if isinstance(value, Decimal):
+        return formats.number(value)
     if type(value) in (list, set) or isinstance(value, QuerySet):
         return ", ".join(sorted(_shown(field, each) for each in value)) or "—"  # type: ignore[attr-defined]
-    if isinstance(field.field, forms.ModelChoiceField) and isinstance(value, int):
-        value = field.field.queryset.filter(pk=value).first()  # type: ignore[union-attr]
-    return "—" if value in (None, "") else str(value)
+    if isinstance(field.field, forms.ModelChoiceField):
+        if isinstance(value, int):
+            value = field.field.queryset.filter(pk=value).first()  # type: ignore[union-attr]
+        if isinstance(value, Model):
+            return str(field.field.label_from_instance(value))
+    return "—" if value in (None, "") else str(_choices(field).get(str(value), value))
+
+
+def _choices(field: forms.BoundField) -> dict[str, object]:
+    """The words for each value of a fixed list."""
+    if not isinstance(field.field, forms.ChoiceField) or isinstance(field.field, forms.ModelChoiceField):
+        return {}
+    choices: Any = field.field.choices
+    return {str(value): words for value, words in choices}
 
 
 def _contracts_of(row: object) -> Iterable[int | None]:

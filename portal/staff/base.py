@@ -75,7 +75,9 @@ class StaffAdmin(ModelAdmin):
             rows = self.model._default_manager.filter(
                 pk__in=request.POST.getlist(helpers.ACTION_CHECKBOX_NAME)
             )
-            audit.record(request, audit.Kind.ACTION, title, about=rows, lines=[request.get_full_path()])
+            is_all = request.POST.get("select_across") == "1"
+            lines = map(str, [_("Every row of the list, as it was narrowed")] if is_all else rows)
+            audit.record(request, audit.Kind.ACTION, title, about=rows, lines=lines)
         return response
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:

@@ -40,6 +40,9 @@ class AnswerPage(Page):
     def application(self) -> Application:
         return get_object_or_404(queries.signed(), pk=self.kwargs["pk"])
 
+    def audited(self) -> Application:
+        return self.application
+
     @cached_property
     def clashes(self) -> list[queries.Clash]:
         return queries.clashes(self.application)

@@ -5,6 +5,7 @@ import hashlib
 import io
 import zlib
 from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
 from typing import IO, Any
 
@@ -22,6 +23,7 @@ from billing.core.errors import RefusedError
 from billing.imports import bank, import_file
 from billing.tables.statements import read_statement
 from portal.cabinet.guard import user_of
+from portal.staff import audit
 from portal.staff.pages.base import Page
 
 _SESSION_KEY = "bank statement"
@@ -47,6 +49,7 @@ class PreviewPage(Page):
     route = "bank-statement/"
     url_name = "bank_preview"
     permission = "bank.add_statementrow"
+    is_imported = False
 
     @cached_property
     def file(self) -> tuple[str, IO[bytes]]:
@@ -84,11 +87,15 @@ class PreviewPage(Page):
         except RefusedError as error:
             return self._start_again(error)
         del self.request.session[_SESSION_KEY]
+        self.is_imported = True
         messages.success(self.request, _("The statement is imported. New rows: %d.") % report.changes.added)
         for warning in report.warnings:
             messages.warning(self.request, warning)
         can_look = self.request.user.has_perm("bank.view_statementrow")
         return redirect("admin:bank_statementrow_changelist" if can_look else "admin:upload")
+
+    def particulars(self) -> Iterator[str]:
+        yield audit.line(_("file"), self.file[0]) if self.is_imported else str(_("Nothing was imported"))
 
     def _start_again(self, error: RefusedError) -> HttpResponse:
         messages.error(self.request, str(error))

@@ -1,5 +1,6 @@
 """Deciding whose a statement's row is, and undoing that."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -13,11 +14,11 @@ from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
 from billing.bank import operations, queries
 from billing.bank.models import Decision, StatementRow
-from billing.contracts.models import Contract
 from billing.core import codes
 from billing.documents.models import Document
 from portal.cabinet.guard import user_of
-from portal.staff.fields import FigureField, MonthFormField
+from portal.staff import audit
+from portal.staff.fields import AccountField, FigureField, MonthFormField
 from portal.staff.pages.base import Page
 
 _MOST_PARTS = 50
@@ -37,18 +38,12 @@ class NoteForm(forms.Form):
 
 
 class PartForm(forms.Form):
-    account = forms.CharField(label=_("Account number"), widget=UnfoldAdminTextInputWidget)
+    account = AccountField()
     amount = FigureField(label=_("Sum, UAH"), max_digits=15, decimal_places=2, min_value=0)
     document = forms.CharField(
         label=_("Invoice’s number, if it pays one"), required=False, widget=UnfoldAdminTextInputWidget
     )
     month = MonthFormField(label=_("Month, if it pays one"), required=False)
-
-    def clean_account(self) -> Contract:
-        account = codes.compact(self.cleaned_data["account"])
-        if (contract := Contract.objects.filter(account=account).first()) is None:
-            raise forms.ValidationError(_("No contract has this account number."))
-        return contract
 
     def clean_document(self) -> Document | None:
         if not (number := codes.compact(self.cleaned_data["document"]).upper()):
@@ -99,6 +94,9 @@ class _RowPage(Page):
     def row(self) -> StatementRow:
         return get_object_or_404(StatementRow, pk=self.kwargs["pk"])
 
+    def audited(self) -> StatementRow:
+        return self.row
+
     def back_to_the_row(self) -> HttpResponse:
         return redirect("admin:bank_statementrow_change", self.row.pk)
 
@@ -121,6 +119,11 @@ class AssignPage(_RowPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         suggestions = queries.suggestions(self.row)
         return super().get_context_data(suggestions=suggestions, most_parts=_MOST_PARTS, **kwargs)
+
+    def particulars(self) -> Iterator[str]:
+        if isinstance(self._form, AssignForm):
+            yield from (" · ".join(audit.entered(part)) for part in self._form.parts if part.cleaned_data)
+        yield from super().particulars()
 
     def act(self, **cleaned: Any) -> HttpResponse:
         operations.assign(self.row, author_id=user_of(self.request).pk, **cleaned)

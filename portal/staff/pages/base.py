@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -12,6 +13,9 @@ from django_stubs_ext import StrOrPromise
 
 from billing.core.errors import RefusedError
 from portal.staff import audit
+
+#: Seconds between looks at a running job.
+JOB_REFRESH = 3
 
 
 class Page(FormView[Any]):
@@ -46,6 +50,11 @@ class Page(FormView[Any]):
         """The row that the page acts on, for the audit trail, unless the form or `audit` knows it."""
         return None
 
+    def particulars(self) -> Iterator[str]:
+        """Lines for the audit trail. A generator, so that they come out in the installation's language."""
+        if self._form is not None and self._form.is_valid():
+            yield from audit.entered(self._form)
+
     def get_initial(self) -> dict[str, Any]:
         account = self.request.GET.get("account")
         return super().get_initial() | ({"account": account, "contract": account} if account else {})
@@ -68,11 +77,9 @@ class Page(FormView[Any]):
         return response
 
     def _record(self, row: Model | None) -> None:
-        form = self._form if isinstance(self._form, forms.BaseForm) and self._form.is_valid() else None
         subject = format_lazy("{}: {}", self.title, row) if row else self.title
-        about = [row, *(form.cleaned_data.values() if form else ())]
-        lines = audit.entered(self.request, form)
-        audit.record(self.request, audit.Kind.ACTION, subject, about=about, lines=lines)
+        about = [row, *getattr(self._form, "cleaned_data", {}).values()]
+        audit.record(self.request, audit.Kind.ACTION, subject, about=about, lines=self.particulars())
 
     def form_valid(self, form: Any) -> HttpResponse:
         try:

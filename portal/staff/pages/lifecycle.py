@@ -161,6 +161,9 @@ class AnswerPage(Page):
     def asked(self) -> Request:
         return get_object_or_404(Request, pk=self.kwargs["pk"])
 
+    def audited(self) -> Request:
+        return self.asked
+
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
         if self.asked.kind != Request.Kind.STATUS:

@@ -1,6 +1,7 @@
 """Writing an offer, previewing it, trying it on a billed month and publishing it."""
 
 import hashlib
+from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -22,6 +23,7 @@ from billing.lifecycle.wording import differences
 from billing.settlements.trial import try_terms
 from offers.terms import Terms
 from portal.showcase.queries import national_rates
+from portal.staff import audit
 from portal.staff.offer_editor import publishing
 from portal.staff.offer_editor.forms import PublishForm, TermsForm, TrialForm
 from portal.staff.pages.base import Page
@@ -39,6 +41,7 @@ class OfferEditorPage(Page):
     route = "offer-editor/"
     url_name = "offer_editor"
     permission = "contracts.view_offer"
+    published: OfferVersion | None = None
 
     @cached_property
     def origin(self) -> OfferVersion | None:
@@ -106,10 +109,19 @@ class OfferEditorPage(Page):
             context["trial"] = try_terms(terms, **self.trial_form.cleaned_data)
         return self.render_to_response(context)
 
+    def particulars(self) -> Iterator[str]:
+        """The terms themselves are in the published version."""
+        if self.published:
+            yield audit.line(_("Version published"), self.published)
+            yield from audit.entered(self.publish_form)
+        else:
+            code = self.revised.terms.code if self.revised else self.request.POST.get("code")
+            yield audit.line(_("Draft, not published"), code)
+
     def _publish(self, terms: Terms) -> HttpResponse:
         if self.request.POST.get("previewed") != _fingerprint(terms):
             raise RefusedError(_("The terms changed after the preview. Read it again, then publish."))
-        version = publishing.publish(
+        version = self.published = publishing.publish(
             terms,
             revised=self.revised,
             on=timezone.localdate(),

@@ -1,19 +1,23 @@
+from collections.abc import Iterator
 from functools import cached_property
 from io import BytesIO
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db.models import Sum
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminTextareaWidget
 
+from billing.core import formats
 from billing.payouts import operations
 from billing.payouts.bank_file import NothingToSendError, bank_file
 from billing.payouts.dues import dues
 from billing.payouts.models import Payout, Register
+from portal.staff import audit, columns
 from portal.staff.pages.base import Page
 
 #: Each row is a field of the form, and Django takes a thousand.
@@ -29,6 +33,7 @@ class DuePayoutsPage(Page):
     route = "payouts-due/"
     url_name = "payouts_due"
     permission = "payouts.add_register"
+    register: Register
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         owed = dues()
@@ -45,14 +50,19 @@ class DuePayoutsPage(Page):
 
     def act(self, **cleaned: Any) -> HttpResponse:
         posted = self.request.POST
-        register = operations.make_register(
+        self.register = operations.make_register(
             on=timezone.localdate(),
             author=self.request.user,
             keys=set(posted.getlist("due")),
             all_export="all" in posted,
         )
         messages.success(self.request, _("The register is made. Download its file and give it to the bank."))
-        return redirect("admin:payouts_register_change", register.pk)
+        return redirect("admin:payouts_register_change", self.register.pk)
+
+    def particulars(self) -> Iterator[str]:
+        total = self.register.payouts.aggregate(total=Sum("amount"))["total"]
+        yield str(audit.name_of(self.register))
+        yield audit.line(_("amount"), f"{formats.money(total)} {columns.HRYVNIAS}")
 
 
 class BankFilePage(Page):
@@ -97,6 +107,9 @@ class CancelPayoutPage(Page):
     @cached_property
     def payout(self) -> Payout:
         return get_object_or_404(Payout, pk=self.kwargs["pk"])
+
+    def audited(self) -> Payout:
+        return self.payout
 
     def act(self, **cleaned: Any) -> HttpResponse:
         operations.cancel_payout(self.payout, on=timezone.localdate(), author=self.request.user, **cleaned)

@@ -7,18 +7,18 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminTextareaWidget
 
 from billing.documents.models import Document, Receipt
 from billing.lifecycle import signing
 from portal.cabinet.guard import user_of
+from portal.days import DayField
+from portal.staff.fields import DateInput
 from portal.staff.pages.base import Page
 
 
 class ReceiptForm(forms.Form):
-    received_on = forms.DateField(
-        label=_("Day of receipt"), widget=UnfoldAdminTextInputWidget(attrs={"type": "date"})
-    )
+    received_on = DayField(label=_("Day of receipt"), widget=DateInput)
     note = forms.CharField(
         label=_("What shows it"),
         max_length=Receipt._meta.get_field("note").max_length,
@@ -38,6 +38,9 @@ class ReceiptPage(Page):
     @cached_property
     def document(self) -> Document:
         return get_object_or_404(Document, pk=self.kwargs["pk"])
+
+    def audited(self) -> Document:
+        return self.document
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(document=self.document, **kwargs)

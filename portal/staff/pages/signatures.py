@@ -13,11 +13,11 @@ from billing.core.errors import RefusedError
 from billing.documents.models import Document
 from billing.signing import bulk, bundles, files, queries, verdicts
 from billing.signing.models import Batch, Decision, Upload
-from offers.hours import Month
 from portal import signature_tasks
 from portal.signing_steps import attachment
 from portal.staff.fields import MonthFormField
 from portal.staff.pages.base import Page
+from portal.staff.pages.report import last_month
 
 
 class ManyFilesInput(forms.FileInput):
@@ -50,7 +50,7 @@ class SupplierSigningPage(Page):
     permission = "signing.add_upload"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        chosen = MonthForm({"month": self.request.GET.get("month", Month.of(timezone.localdate()) + -1)})
+        chosen = MonthForm({"month": self.request.GET.get("month", last_month())})
         if chosen.is_valid():
             month = chosen.cleaned_data["month"]
             count, step = bulk.month_documents(month).count(), bulk.DOCUMENTS_A_ZIP
@@ -161,6 +161,9 @@ class DecisionPage(Page):
     @cached_property
     def upload(self) -> Upload:
         return get_object_or_404(queries.uploads(), pk=self.kwargs["pk"])
+
+    def audited(self) -> Upload:
+        return self.upload
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(upload=self.upload, party=queries.party(self.upload), **kwargs)

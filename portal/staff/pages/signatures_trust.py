@@ -51,6 +51,9 @@ class CertificatePage(Page):
     def certificate(self) -> Certificate:
         return get_object_or_404(Certificate, pk=self.kwargs["pk"])
 
+    def audited(self) -> Certificate:
+        return self.certificate
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(certificate=self.certificate, **kwargs)
 
