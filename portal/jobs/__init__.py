@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 def start(kind: str, /, **arguments: Any) -> "Job":
     """Record a job for a worker, or with no broker run it now. A refusal becomes the job's `failure`.
 
-    `arguments` are the fields of the kind's class in `kinds`, with the `author` and, for an import, the
-    `file`. Poll the row until `has_ended`; `queries.result` then gives what the operation returned.
+    `arguments` are the fields of the kind's class in `kinds`, with the `author`. Poll the row until
+    `has_ended`; `queries.result` then gives what the operation returned.
     """
     # Django imports this package before models can be.
     from portal.jobs import operations

@@ -2,20 +2,24 @@
 
 import time
 from collections import Counter
+from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from pydantic import Json
 
-from billing.core.progress import Progress
+from billing.core.progress import Progress, silent
 from billing.documents import files
 from billing.documents.models import Document, DocumentFile
 from billing.documents.rendering import RendererMissingError
-from billing.imports import Report, import_file
+from billing.imports import QuestionsError, Report, import_file, waiting
 from billing.notices.models import Message
 from billing.settlements.outcomes import RunReport
 from billing.signing.verdicts import verify_pending
+from billing.tables.questions import Question
 from offers.hours import Month
 from portal import daily
 from portal.delivery import deliver
@@ -63,20 +67,44 @@ class Close(Work):
         return Ending(report, list(reports.close(report)))
 
 
+@dataclass(frozen=True)
+class Reading:
+    """A file's report, or the questions that must be answered first."""
+
+    report: Report | None = None
+    questions: tuple[Question, ...] = ()
+
+
 class Import(Work):
     time_limit = _LONG
-    returns = Report
+    #: As text: PostgreSQL would put the keys of the report and of the choices in an order of its own.
+    returns = Json[Reading]
 
+    #: Of a file in `billing.imports.waiting`, which is dropped once it is stored.
+    token: str
     kind: str
     #: The file's, as its sender knows it.
     name: str
     month: Month | None = None
+    answers: dict[str, str] = {}
     dry_run: bool = False
 
+    def read(self, *, author: Any, progress: Progress = silent) -> Reading:
+        options = {name: value for name, value in self if name != "token"}
+        try:
+            with waiting.open_held(self.token) as stream:
+                report = import_file(**options, stream=stream, author=author, progress=progress)
+        except QuestionsError as error:
+            return Reading(questions=tuple(error.questions))
+        if not self.dry_run:
+            waiting.drop(self.token)
+        return Reading(report)
+
     def run(self, job: Job, progress: Progress) -> Ending:
-        with job.file.open("rb") as stored:
-            report = import_file(**dict(self), stream=stored.file, author=job.author, progress=progress)
-        return Ending(report, list(reports.imported(self.name, report, dry_run=self.dry_run)))
+        reading = self.read(author=job.author, progress=progress)
+        if reading.report is None:
+            return Ending(reading, [QuestionsError(self.name, reading.questions).heading])
+        return Ending(reading, list(reports.imported(self.name, reading.report, dry_run=self.dry_run)))
 
 
 class Outbox(Work):
@@ -123,8 +151,8 @@ class Pdfs(Work):
         )
         skipped = [pk for failed in lately.values_list("result", flat=True) for pk in failed or ()]
         stored = DocumentFile.objects.filter(document=OuterRef("pk"), part=files.Part.MAIN)
-        waiting = Document.objects.exclude(Exists(stored)).exclude(pk__in=skipped).order_by("-pk")
-        documents, ends = list(waiting[: self.limit]), time.monotonic() + _TURN
+        unprinted = Document.objects.exclude(Exists(stored)).exclude(pk__in=skipped).order_by("-pk")
+        documents, ends = list(unprinted[: self.limit]), time.monotonic() + _TURN
         made, faults = 0, {}
         for document in documents:
             try:

@@ -24,8 +24,6 @@ class Job(models.Model):
 
     kind = models.CharField(_("kind"), max_length=16, choices=Kind)
     arguments = models.JSONField(default=dict)
-    #: The file to import. It is deleted when the job ends.
-    file = models.FileField(upload_to="jobs", blank=True)
     #: `None`: the schedule.
     author = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", verbose_name=_("author")

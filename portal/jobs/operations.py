@@ -3,10 +3,8 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
-from uuid import uuid4
 
 from django.conf import settings
-from django.core.files import File
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone, translation
@@ -35,23 +33,15 @@ def start(kind: str, /, **arguments: Any) -> Job:
     return job
 
 
-def record(
-    kind: str, /, *, at: datetime, author: Any = None, file: "File[Any] | None" = None, **arguments: Any
-) -> Job:
+def record(kind: str, /, *, at: datetime, author: Any = None, **arguments: Any) -> Job:
     """A waiting job, which the next `take_up` hands to a worker."""
-    if file is not None:
-        arguments.setdefault("name", file.name)
-    job = Job(
+    return Job.objects.create(
         kind=kind,
         arguments=KINDS[kind](**arguments).model_dump(mode="json"),
         author=author,
         language=translation.get_language() or settings.LANGUAGE_CODE,
         created_at=at,
     )
-    if file is not None:
-        job.file.save(uuid4().hex, file, save=False)
-    job.save()
-    return job
 
 
 def run(job_id: int) -> None:
@@ -93,19 +83,16 @@ def _this_attempt(job: Job) -> QuerySet[Job]:
 
 
 def _end(job: Job, ending: Ending, *, at: datetime) -> None:
-    result = ending.result
-    is_ours = _this_attempt(job).update(
+    result, returns = ending.result, TypeAdapter(KINDS[job.kind].returns)
+    _this_attempt(job).update(
         state=Job.State.FAILED if ending.faults else Job.State.DONE,
-        result=result and TypeAdapter(KINDS[job.kind].returns).dump_python(result, mode="json"),
+        result=result and returns.dump_python(result, mode="json", round_trip=True),
         summary=_storable(ending.summary),
         failure=_storable(ending.faults),
         done=job.done,
         total=job.total,
-        file="",
         ended_at=at,
     )
-    if is_ours and job.file:
-        job.file.delete(save=False)
 
 
 def _storable(lines: Sequence[str]) -> str:

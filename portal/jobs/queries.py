@@ -15,5 +15,5 @@ def lost(*, at: datetime) -> Q:
 
 
 def result(job: Job) -> Any:
-    """A `RunReport` for a close, and a `Report` for an import. `None` until the job has one."""
+    """A `RunReport` for a close, and a `Reading` for an import. `None` until the job has one."""
     return None if job.result is None else TypeAdapter(KINDS[job.kind].returns).validate_python(job.result)

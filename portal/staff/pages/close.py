@@ -10,25 +10,18 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.settlements import queries, totals
 from billing.settlements.models import Hold
-from offers.hours import Month
 from portal import jobs
+from portal.days import DayField
 from portal.jobs.models import Job
 from portal.staff import checklist
 from portal.staff.fields import DateInput, MonthFormField
-from portal.staff.pages.base import Page
-from portal.staff.pages.report import MonthAheadForm
-
-#: Seconds between looks at a running job.
-_REFRESH = 3
-
-
-def last_month() -> Month:
-    return Month.of(timezone.localdate()) - 1
+from portal.staff.pages.base import JOB_REFRESH, Page
+from portal.staff.pages.report import MonthAheadForm, last_month
 
 
 class CloseMonthForm(forms.Form):
     month = MonthFormField(label=_("Month of supply"), widget=forms.HiddenInput)
-    on = forms.DateField(label=_("Date of the documents"), initial=timezone.localdate, widget=DateInput)
+    on = DayField(label=_("Date of the documents"), initial=timezone.localdate, widget=DateInput)
     dry_run = forms.BooleanField(label=_("Dry run"), required=False)
 
 
@@ -59,7 +52,7 @@ class CloseMonthPage(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         response = super().get(request, *args, **kwargs)
         if self.is_running:
-            response["Refresh"] = str(_REFRESH)
+            response["Refresh"] = str(JOB_REFRESH)
         return response
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

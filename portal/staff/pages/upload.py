@@ -1,12 +1,15 @@
 """A file's way in: upload, questions, a preview, and confirmation."""
 
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -18,14 +21,17 @@ from unfold.widgets import (
 )
 
 from billing.core.errors import RefusedError
-from billing.imports import QuestionsError, import_file, waiting
+from billing.imports import waiting
 from billing.imports.models import KIND_NAMES
 from billing.tables.questions import Question
 from offers.hours import Month
-from portal.cabinet.guard import user_of
+from portal import jobs
+from portal.jobs import kinds, queries
+from portal.jobs.models import Job
+from portal.staff import audit
 from portal.staff.fields import MonthFormField
 from portal.staff.pages.bank_preview import start_preview
-from portal.staff.pages.base import Page
+from portal.staff.pages.base import JOB_REFRESH, Page
 
 #: Each kind of import, with the permissions that the same edit by hand would need.
 KINDS: dict[str, list[str]] = {
@@ -47,6 +53,8 @@ KINDS: dict[str, list[str]] = {
     "supplier": ["contracts.change_supplier"],
 }
 
+#: A larger file is read by a job, since that may take longer than a browser or a proxy will wait.
+LARGE_BYTES = 2 << 20
 _SESSION_KEY = "waiting files"
 _MOST_WAITING = 20
 _ANSWER = "answer:"
@@ -99,13 +107,13 @@ class UploadPage(Page):
         token = waiting.hold(file.file, at=timezone.now())
         held = [*self.request.session.get(_SESSION_KEY, []), [token, kind, file.name, str(month or "")]]
         self.request.session[_SESSION_KEY] = held[-_MOST_WAITING:]
-        return redirect(reverse("admin:upload_check", query={"file": token}))
+        return redirect(_check_page(token))
 
 
 class AnswersForm(forms.Form):
     """The open questions, and hidden in it the answers so far: a tab confirms only what it has shown."""
 
-    def __init__(self, answers: dict[str, str], questions: list[Question]) -> None:
+    def __init__(self, answers: dict[str, str], questions: Sequence[Question]) -> None:
         super().__init__(initial={_ANSWER + key: value for key, value in answers.items()})
         for key in answers:
             self.fields[_ANSWER + key] = forms.CharField(widget=forms.HiddenInput)
@@ -122,6 +130,8 @@ class AnswersForm(forms.Form):
 
 
 class CheckPage(Page):
+    """A large file's every step is a job, which the page then follows by `?job=`."""
+
     template_name = "staff/upload_check.html"
     form_class = forms.Form
     title = _("Check the file")
@@ -132,42 +142,86 @@ class CheckPage(Page):
     def is_open_to(cls, request: HttpRequest) -> bool:
         return UploadPage.is_open_to(request)
 
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return self.post(request)
-
-    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    @cached_property
+    def work(self) -> kinds.Import | None:
+        """What the request asks of the file in `?file=`. `None` unless this session brought that."""
+        request = self.request
         held = [each for each in request.session.get(_SESSION_KEY, []) if each[0] == request.GET.get("file")]
         if not held:
-            messages.error(request, str(waiting.NotWaitingError()))
-            return redirect("admin:upload")
+            return None
         token, kind, name, month = held[0]
         if not request.user.has_perms(KINDS[kind]):
             raise PermissionDenied
         answers = {
             key.removeprefix(_ANSWER): str(value)
             for key, value in request.POST.items()
-            if key.startswith(_ANSWER) and value
+            if key.startswith(_ANSWER) and value and "\0" not in f"{key}{value}"
         }
-        is_confirmed = "confirm" in request.POST
-        shown: dict[str, Any] = {"form": AnswersForm(answers, [])}
+        return kinds.Import(
+            token=token,
+            kind=kind,
+            name=name,
+            month=Month.parse(month) if month else None,
+            answers=answers,
+            dry_run="confirm" not in request.POST,
+        )
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.work and (pk := request.GET.get("job", "")).isdecimal():
+            return self._follow(get_object_or_404(_jobs_of(self.work), pk=pk))
+        return self.post(request)
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if (work := self.work) is None:
+            messages.error(request, str(waiting.NotWaitingError()))
+            return redirect("admin:upload")
         try:
-            with waiting.open_held(token) as file:
-                shown["report"] = import_file(
-                    kind=kind,
-                    name=name,
-                    stream=file,
-                    month=Month.parse(month) if month else None,
-                    answers=answers,
-                    dry_run=not is_confirmed,
-                    author=user_of(request),
-                )
-        except QuestionsError as error:
-            shown = {"form": AnswersForm(answers, error.questions), "has_questions": True}
+            with waiting.open_held(work.token) as file:
+                is_large = file.size > LARGE_BYTES
+            if is_large:
+                return redirect(_check_page(work.token, job=self._job_for(work).pk))
+            return self._show(work, work.read(author=request.user))
         except RefusedError as error:
-            shown["refusal"] = str(error)
-        if is_confirmed and "report" in shown:
-            waiting.drop(token)
+            return self._show(work, refusal=str(error))
+
+    def particulars(self) -> Iterator[str]:
+        """The answers are in the record of the import."""
+        if work := self.work:
+            yield audit.line(UploadForm.base_fields["kind"].label, KIND_NAMES[work.kind])
+            yield audit.line(_("file"), work.name)
+            yield str(_("Dry run") if work.dry_run else _("Import confirmed"))
+
+    def _job_for(self, work: kinds.Import) -> Job:
+        """A second click joins the job of the first."""
+        for job in _jobs_of(work).filter(state__in=Job.UNFINISHED):
+            if kinds.Import.model_validate(job.arguments) == work:
+                return job
+        return jobs.start(Job.Kind.IMPORT, **dict(work), author=self.request.user)
+
+    def _follow(self, job: Job) -> HttpResponse:
+        work = kinds.Import.model_validate(job.arguments)
+        response = self._show(work, queries.result(job), job=job, refusal=job.failure)
+        if not job.has_ended:
+            response["Refresh"] = str(JOB_REFRESH)
+        return response
+
+    def _show(self, work: kinds.Import, reading: kinds.Reading | None = None, **shown: Any) -> HttpResponse:
+        reading = reading or kinds.Reading()
         context = self.get_context_data(
-            name=name, kind=kind, kind_name=KIND_NAMES[kind], month=month, has_answers=bool(answers), **shown
+            work=work,
+            kind_name=KIND_NAMES[work.kind],
+            form=AnswersForm(work.answers, reading.questions),
+            report=reading.report,
+            has_questions=bool(reading.questions),
+            address=_check_page(work.token),
+            **shown,
         )
         return self.render_to_response(context)
+
+
+def _check_page(token: str, **query: int) -> str:
+    return reverse("admin:upload_check", query={"file": token, **query})
+
+
+def _jobs_of(work: kinds.Import) -> QuerySet[Job]:
+    return Job.objects.filter(kind=Job.Kind.IMPORT, arguments__token=work.token)

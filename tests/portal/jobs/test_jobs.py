@@ -1,14 +1,15 @@
 from datetime import UTC, date, datetime, timedelta
+from io import BytesIO
 
 import pytest
 import time_machine
-from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.urls import reverse
 from django.utils import timezone
 
 from billing.documents import files
 from billing.documents.models import Document, DocumentFile
+from billing.imports import waiting
 from billing.lifecycle import signing
 from billing.market.models import Emergency
 from billing.settlements.models import Settlement
@@ -68,15 +69,18 @@ def test_a_refusal_is_the_jobs_failure(books):
     assert job.failure.startswith("The month is not over")
 
 
-def test_an_import_reads_its_file_and_then_deletes_it():
-    good = jobs.start("import", kind="emergencies", file=ContentFile(EMERGENCY, "аварії.csv"))
-    bad = jobs.start("import", kind="emergencies", file=ContentFile(b"what\0\n1\n", "інше.csv"))
+def test_an_import_drops_its_file_only_once_that_is_stored():
+    def start(name, content):
+        token = waiting.hold(BytesIO(content), at=timezone.now())
+        return jobs.start("import", token=token, kind="emergencies", name=name)
+
+    good, bad = start("аварії.csv", EMERGENCY), start("інше.csv", b"what\0\n1\n")
 
     assert good.summary.startswith("аварії.csv: imported."), good.failure
-    assert queries.result(good).changes.added == Emergency.objects.count() == 1
+    assert queries.result(good).report.changes.added == Emergency.objects.count() == 1
     assert bad.state == "failed"
     assert "інше.csv" in bad.failure
-    assert default_storage.listdir("jobs") == ([], [])
+    assert default_storage.listdir("imports/waiting")[1] == [bad.arguments["token"]]
 
 
 def test_a_job_is_taken_up_only_when_its_worker_has_gone_quiet(books):
