@@ -1,10 +1,11 @@
 from datetime import date
+from unittest.mock import Mock
 
 import pytest
 
 from billing.contracts.models import Supplier
 from billing.settlements.models import Close, Hold, Settlement
-from portal import daily
+from portal import daily, tasks
 from portal.closing import close_due
 from tests import builders as make
 
@@ -44,6 +45,16 @@ def test_a_held_contract_is_billed_the_day_after_its_data_come(contract):
     assert close_due(on=date(2026, 4, 10)) == 1
     assert Settlement.objects.get(contract=late).issued_on == date(2026, 4, 10)
     assert not Hold.objects.exists()
+
+
+def test_a_close_does_itself_what_silent_workers_were_given(contract, settings, monkeypatch):
+    settings.REDIS_URL, settings.WORKER_SILENCE = "set", 0
+    monkeypatch.setattr(tasks.app.control, "ping", lambda **options: ["a worker"])
+    monkeypatch.setattr(
+        tasks.settle_batch, "apply_async", send := Mock(return_value=Mock(ready=lambda: False))
+    )
+
+    assert close_due(on=date(2026, 4, 8)) == send.call_count == 1
 
 
 def test_a_month_whose_day_was_missed_is_closed_late(contract):
