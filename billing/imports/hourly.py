@@ -1,11 +1,16 @@
 """The long layout of hourly figures, a row an hour, read in one pass into `Months`."""
 
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from itertools import count, islice
+from itertools import groupby, islice
+from operator import ne
+from typing import NamedTuple
 
+import numpy as np
 from django.utils.translation import gettext as _
+from numpy.typing import NDArray
 
 from billing.core import codes, formats
 from billing.imports.common import EIC, require_month
@@ -26,6 +31,8 @@ MOST_ROWS = 30_000_000
 
 #: Rows whose numbers are read together.
 _BLOCK_ROWS = 2048
+#: Fewer rows of one site are quicker to store one by one.
+_SHORTEST_STRETCH = 16
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,31 @@ def read_hours(table: Table, figures: Figures, month: Month | None) -> Months:
     return reader.months
 
 
+class _Known:
+    """What careful readings have shown of one month, by its cells as they are typed."""
+
+    def __init__(self, month: Month) -> None:
+        self.sites: dict[str, array[int]] = {}
+        #: The date and hour cells of each of the month's hours.
+        self.dates: list[str | None] = [None] * month.hours
+        self.hours: list[str | None] = [None] * month.hours
+
+
+class _Block(NamedTuple):
+    """Some rows: their numbers, all their cells in one list, and the columns that are needed."""
+
+    numbers: list[int]
+    cells: Cells
+    sites: Cells
+    dates: Cells
+    hours: Cells
+    #: A row for each of them and a column a channel, as `plain_numbers` gives them.
+    units: NDArray[np.int64]
+
+
 class _Reader:
+    """Plain numbers under a known site and hour are stored at once. Any other row is read carefully."""
+
     def __init__(self, table: Table, figures: Figures, month: Month | None) -> None:
         self.months = Months(len(figures.channels), on_shelving=self._forget_sites)
         self._table = table
@@ -58,50 +89,87 @@ class _Reader:
         self._date_at, self._hour_at = table.positions[DATE], table.positions[HOUR]
         # With no EIC column there is one series a month, which the date finds as well.
         self._site_at = table.positions.get(EIC, self._date_at)
-        # Both are keyed by cells as typed, and filled by careful readings.
-        self._sites: dict[Month, dict[str, array[int]]] = {}
-        self._slots: dict[tuple[str, str], tuple[dict[str, array[int]], int]] = {}
+        self._known: dict[Month, _Known] = {}
+        #: The month and index of each date and hour, as they are typed.
+        self._times: dict[tuple[str, str], tuple[_Known, int]] = {}
 
     def run(self) -> None:
-        lines = self._table.lines()
+        for block in self._blocks():
+            changes_of_site = sum(map(ne, block.sites, block.sites[1:]))
+            if changes_of_site * _SHORTEST_STRETCH > len(block.sites):
+                self._read_rows(block, 0, len(block.sites))
+                continue
+            start = 0
+            for _site, rows in groupby(block.sites):
+                stop = start + len(list(rows))
+                # A site's first row makes it known.
+                self._read_rows(block, start, start + 1)
+                if not self._store_stretch(block, start + 1, stop):
+                    self._read_rows(block, start + 1, stop)
+                start = stop
+
+    def _blocks(self) -> Iterator[_Block]:
+        lines, width = self._table.lines(), len(self._table.header)
         while True:
-            # One list for all the cells: a list kept for each row would keep the garbage collector busy.
+            # A list kept for each row would keep the garbage collector busy.
             numbers: list[int] = []
-            block: Cells = []
-            for number, cells in islice(lines, _BLOCK_ROWS):
+            cells: Cells = []
+            for number, line in islice(lines, _BLOCK_ROWS):
                 numbers.append(number)
-                block += cells
+                cells += line
             if not numbers:
                 return
-            self._read_block(numbers, block)
+            units = np.full((len(numbers), len(self._figures.channels)), MISSING)
+            for channel, column in enumerate(self._figures.channels):
+                if (at := self._table.positions.get(column)) is not None:
+                    units[:, channel] = self._plain_numbers(column, cells[at::width])
+            sites, dates, hours = (cells[at::width] for at in (self._site_at, self._date_at, self._hour_at))
+            yield _Block(numbers, cells, sites, dates, hours, units)
 
-    def _read_block(self, numbers: list[int], block: Cells) -> None:
-        """A row of known cells and plain numbers is stored at once. Any other is read carefully."""
-        table, slots, width = self._table, self._slots, len(self._table.header)
-        channels = [
-            (channel, self._plain_numbers(column, block[table.positions[column] :: width]))
-            for channel, column in enumerate(self._figures.channels)
-            if column in table.positions
-        ]
+    def _store_stretch(self, block: _Block, start: int, stop: int) -> bool:
+        """Store one site's rows together if they are plain, new and in order of hours, and say so."""
+        if stop - start < _SHORTEST_STRETCH:
+            return False
+        if (time := self._times.get((block.dates[start], block.hours[start]))) is None:
+            return False
+        (known, index), units = time, block.units[start:stop]
+        span = slice(index, index + stop - start)
+        if (
+            (values := known.sites.get(block.sites[start])) is None
+            or block.dates[start:stop] != known.dates[span]
+            or block.hours[start:stop] != known.hours[span]
+        ):
+            return False
+        stored = np.asarray(values).reshape(-1, units.shape[1])[span]
+        if (units == UNREAD).any() or (stored != MISSING).any():
+            return False
+        stored[:] = units
+        return True
+
+    def _read_rows(self, block: _Block, start: int, stop: int) -> None:
+        times, width, count = self._times, len(self._table.header), len(self._figures.channels)
+        sites, dates, hours = block.sites, block.dates, block.hours
+        channels = list(enumerate(block.units[start:stop].T.tolist()))
 
         def read_carefully(at: int) -> None:
-            self._read_carefully(numbers[at], block[at * width : (at + 1) * width])
+            self._read_carefully(block.numbers[at], block.cells[at * width : (at + 1) * width])
 
-        times = zip(block[self._date_at :: width], block[self._hour_at :: width], strict=True)
-        for at, time, site in zip(count(), times, block[self._site_at :: width]):
+        for at in range(start, stop):
             try:
-                sites, slot = slots[time]
-                values = sites[site]
+                known, index = times[dates[at], hours[at]]
+                values = known.sites[sites[at]]
             except KeyError:
                 read_carefully(at)
                 continue
-            for channel, given in channels:
-                if (value := given[at]) == UNREAD or values[slot + channel] != MISSING:
+            for channel, units in channels:
+                if (value := units[at - start]) == UNREAD or values[
+                    slot := index * count + channel
+                ] != MISSING:
                     read_carefully(at)
                     break
-                values[slot + channel] = value
+                values[slot] = value
 
-    def _plain_numbers(self, column: Column, cells: Cells) -> list[int]:
+    def _plain_numbers(self, column: Column, cells: Cells) -> NDArray[np.int64]:
         table, figures = self._table, self._figures
         places, most = figures.places + table.shifts[column], figures.most * 10**figures.places
         return plain_numbers(cells, table.numbers, places=places, most=most)
@@ -129,9 +197,7 @@ class _Reader:
                 values = self.months.open(eic, month)
             except TooManyMonthsError as error:
                 raise BadFileError(self._table.name, [Problem(str(error), number)]) from error
-            sites = self._sites.setdefault(month, {})
-            sites[cells[self._site_at]] = values
-            self._slots[cells[self._date_at], cells[self._hour_at]] = sites, index * len(given)
+            self._remember(cells, month, index, values)
             for channel, value in enumerate(given):
                 if value is not None:
                     try:
@@ -140,9 +206,17 @@ class _Reader:
                         earlier = formats.number(conflict.earlier.scaleb(-figures.places))
                         row.refuse(figures.channels[channel], _repeated(day, hour, earlier))
 
+    def _remember(self, cells: Cells, month: Month, index: int, values: "array[int]") -> None:
+        if month not in self._known:
+            self._known[month] = _Known(month)
+        known, time = self._known[month], (cells[self._date_at], cells[self._hour_at])
+        known.sites[cells[self._site_at]] = values
+        known.dates[index], known.hours[index] = time
+        self._times[time] = known, index
+
     def _forget_sites(self) -> None:
-        for sites in self._sites.values():
-            sites.clear()
+        for known in self._known.values():
+            known.sites.clear()
 
     def _day(self, row: Row) -> date:
         text = row.cell(DATE)

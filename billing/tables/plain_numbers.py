@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from billing.tables.numbers import Numbers
 from offers.hours import MISSING
@@ -12,7 +13,7 @@ UNREAD = -1
 _LONGEST = 15
 
 
-def plain_numbers(cells: Sequence[str], numbers: Numbers, *, places: int, most: int) -> list[int]:
+def plain_numbers(cells: Sequence[str], numbers: Numbers, *, places: int, most: int) -> NDArray[np.int64]:
     """Each cell in units of the decimal place `places`; `MISSING` if it is empty or `NA`; or else `UNREAD`.
 
     A plain cell has only digits and the file's decimal mark, and is a whole number of units up to `most`.
@@ -40,5 +41,4 @@ def plain_numbers(cells: Sequence[str], numbers: Numbers, *, places: int, most: 
     values, finer = np.divmod(values, 10 ** np.maximum(decimals - places, 0))
     scale = 10 ** np.maximum(places - decimals, 0)
     values = np.where(is_plain & (finer == 0) & (values <= most // scale), values * scale, UNREAD)
-    units: list[int] = np.where((lengths == 0) | (texts == "NA"), MISSING, values).tolist()
-    return units
+    return np.where((lengths == 0) | (texts == "NA"), MISSING, values)

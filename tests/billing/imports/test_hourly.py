@@ -38,6 +38,33 @@ def test_every_hour_of_a_month_with_a_clock_change_lands_in_its_place(load, mont
     assert [warning[:15] for warning in report.warnings] == ["No contract has"] * 2
 
 
+def two_days(eic):
+    return [f"{eic},{day},{hour},{index},0.5" for index, (day, hour) in enumerate(hours_of(MARCH)[:48])]
+
+
+@pytest.mark.parametrize(
+    ("alter", "changed"),
+    [
+        (lambda rows: rows, {}),
+        (lambda rows: [*rows[:20], rows[21], rows[20], *rows[22:]], {}),
+        (lambda rows: [rows[0], *rows[25:], *rows[1:25]], {}),
+        (lambda rows: [*rows, *rows], {}),
+        (lambda rows: [*rows[:20], *rows[21:]], {20: MISSING}),
+        (lambda rows: [row.replace(",20,0.5", ",NA,0.5") for row in rows], {20: MISSING}),
+        (lambda rows: [row.replace(",20,0.5", ",1 020,0.5") for row in rows], {20: 1_020_000}),
+    ],
+    ids=["in order", "swapped", "later day first", "repeated", "a row short", "a gap", "a spaced number"],
+)
+def test_a_later_site_s_hours_are_not_taken_to_be_as_the_first_one_s(load, alter, changed):
+    load("meter", METER, *two_days(ONE), *alter(two_days(TWO)))
+    assert stored(TWO, 48)[0] == [changed.get(index, index * 1000) for index in range(48)]
+
+
+def test_a_site_that_comes_again_with_another_value_is_refused(refusal):
+    again = [row.replace(",20,0.5", ",21,0.5") for row in two_days(ONE)]
+    assert "Row 118" in refusal("meter", METER, *two_days(ONE), *two_days(TWO), *again)
+
+
 def test_a_partial_file_merges_and_an_empty_cell_erases_nothing(load):
     first = (METER, f"{ONE},2026-03-01,1,1,2", f"{ONE},2026-03-01,2,3,4")
     load("meter", *first)

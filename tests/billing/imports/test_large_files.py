@@ -13,6 +13,7 @@ CELLS = [(site, hour) for site in range(1, 8) for hour in (1, 2, 3)]
 def little_memory(monkeypatch):
     monkeypatch.setattr(months, "MOST_AT_HAND", 2)
     monkeypatch.setattr(hourly, "_BLOCK_ROWS", 4)
+    monkeypatch.setattr(hourly, "_SHORTEST_STRETCH", 1)
 
 
 def line(site, hour, kwh=None):

@@ -30,11 +30,14 @@ def numbers_like(example):
     ],
 )
 def test_only_a_plain_cell_is_read(cell, units):
-    assert plain_numbers([cell], numbers_like("1.000,5"), places=3, most=MOST) == [units]
+    assert plain_numbers([cell], numbers_like("1.000,5"), places=3, most=MOST).tolist() == [units]
 
 
 def test_a_mark_that_the_file_leaves_in_doubt_is_not_read():
-    assert plain_numbers(["1,234", "2"], numbers_like("1,234"), places=3, most=MOST) == [UNREAD, 2000]
+    assert plain_numbers(["1,234", "2"], numbers_like("1,234"), places=3, most=MOST).tolist() == [
+        UNREAD,
+        2000,
+    ]
 
 
 @given(
@@ -45,6 +48,8 @@ def test_a_mark_that_the_file_leaves_in_doubt_is_not_read():
 )
 def test_what_is_read_is_what_the_careful_reader_gives(cells, places):
     numbers = numbers_like("1,000.5")
-    for cell, units in zip(cells, plain_numbers(cells, numbers, places=places, most=MOST), strict=True):
+    for cell, units in zip(
+        cells, plain_numbers(cells, numbers, places=places, most=MOST).tolist(), strict=True
+    ):
         if units not in (UNREAD, MISSING):
             assert Decimal(units).scaleb(-places) == numbers(cell)
