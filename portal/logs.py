@@ -1,4 +1,4 @@
-"""Logs as JSON lines that hold no personal data, and the id that ties a request's lines together."""
+"""Logs as JSON lines that hold no personal data but a refusal's IP address, and a request's id."""
 
 import json
 import logging
@@ -61,6 +61,7 @@ class JsonFormatter(logging.Formatter):
             "message": _message(record, request),
             "request_id": _request_id.get(),
             "login": getattr(record, "login", None) or _login_id(request),
+            "ip": getattr(record, "ip", None),
             "status": getattr(record, "status_code", None),
             "ms": getattr(record, "ms", None),
         }

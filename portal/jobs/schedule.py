@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from allauth.usersessions.models import UserSession
 from django.contrib.sessions.models import Session
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from billing.core.locks import lock
@@ -36,6 +38,7 @@ def tick(*, at: datetime) -> None:
     operations.take_up(at=at)
     operations.forget_old(at=at)
     Session.objects.filter(expire_date__lt=at).delete()
+    UserSession.objects.filter(~Exists(Session.objects.filter(pk=OuterRef("session_key")))).delete()
 
 
 def _due(at: datetime) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -98,6 +98,7 @@ def cabinet_pages(number):
 def page_times(url):
     """The 95th percentile of each page, in ms. Each cabinet page is another consumer's first visit."""
     with installation(url):
+        import portal.wsgi  # noqa: F401  # Starts the process as gunicorn does.
 
         def took(client, path):
             started = time.perf_counter()

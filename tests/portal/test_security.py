@@ -10,6 +10,7 @@ import pytest
 from allauth.mfa.models import Authenticator
 from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, generate_totp_secret, hotp_value
+from allauth.usersessions.models import UserSession
 from celery.exceptions import SoftTimeLimitExceeded
 from django.contrib.sessions.models import Session
 from django.core import mail
@@ -146,7 +147,7 @@ def test_expired_sessions_are_deleted(client, user, monkeypatch):
     log_in(client)
     for days, left in [(13, 1), (15, 0)]:
         schedule.tick(at=timezone.now() + timedelta(days=days))
-        assert Session.objects.count() == left
+        assert Session.objects.count() == UserSession.objects.count() == left
 
 
 def test_over_https_cookies_belong_to_this_host_alone(monkeypatch):
@@ -237,6 +238,7 @@ def test_the_log_tells_who_logged_in_and_was_refused_but_holds_no_calendar_token
     client.post("/accounts/logout/")
     told = [(line["message"], line.get("login")) for line in log() if line["message"] != "Request"]
     assert told[:3] == [(text, user.pk) for text in ("Password refused", "Logged in", "Not Found: [address]")]
+    assert [(line["message"], line["ip"]) for line in log() if "ip" in line] == [(told[0][0], "127.0.0.1")]
     assert told[-1] == ("Logged out", user.pk)
     assert "shortsecret" not in str(log())
     assert EMAIL not in str(log())
