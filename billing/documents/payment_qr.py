@@ -13,6 +13,8 @@ LONGEST_PURPOSE = 140
 MODULE_MM = 0.5
 
 _ENCODING = "cp1251"
+#: To a module's side in print, so that it stays sharp in a viewer that smooths pictures.
+_DOTS = 4
 #: The diameter of the central disc in modules, by the versions that the format allows.
 _DISCS = {10: 17, 11: 19, 12: 19, 13: 21, 14: 23, 15: 23}
 #: ₴ as strokes about the origin, within a circle 100 across, so that it needs no font.
@@ -53,14 +55,29 @@ def symbol(link: str) -> segno.QRCode:
 
 
 def svg(link: str) -> str:
-    """Black on white with its quiet zone, sized for print."""
+    """Black on white with its quiet zone."""
     code = symbol(link)
-    centre, disc = code.symbol_size()[0] / 2, _DISCS[int(code.version)]
     drawn = code.svg_inline(scale=MODULE_MM, unit="mm", light="#fff", svgclass=None, lineclass=None)
+    return f"{drawn.removesuffix('</svg>')}{_emblem(code)}</svg>"
+
+
+def svg_for_print(link: str) -> str:
+    """As `svg`, with the modules as a picture: WeasyPrint is slow to draw a thousand strokes."""
+    code = symbol(link)
+    side = code.symbol_size()[0] * MODULE_MM
     return (
-        f'{drawn.removesuffix("</svg>")}<g transform="scale({MODULE_MM}) translate({centre} {centre})">'
+        f'<svg width="{side}mm" height="{side}mm" viewBox="0 0 {side} {side}">'
+        f'<image width="{side}" height="{side}" image-rendering="pixelated" '
+        f'href="{code.png_data_uri(scale=_DOTS, compresslevel=1)}"/>{_emblem(code)}</svg>'
+    )
+
+
+def _emblem(code: segno.QRCode) -> str:
+    centre, disc = code.symbol_size()[0] / 2, _DISCS[int(code.version)]
+    return (
+        f'<g transform="scale({MODULE_MM}) translate({centre} {centre})">'
         f'<circle r="{disc / 2}" fill="#fff"/><path transform="scale({(disc - 4) / 100})" d="{_HRYVNIA}" '
-        'fill="none" stroke="#000" stroke-width="8"/></g></svg>'
+        'fill="none" stroke="#000" stroke-width="8"/></g>'
     )
 
 

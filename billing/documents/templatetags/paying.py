@@ -18,3 +18,8 @@ def transfer_to(supplier: SupplierDetails, iban: str, amount: int, purpose: str)
 def qr_code(transfer: payment_qr.Transfer) -> SafeString:
     # The drawing holds figures alone: none of the transfer's text.
     return mark_safe(payment_qr.svg(transfer.link))
+
+
+@register.filter
+def printed_qr_code(transfer: payment_qr.Transfer) -> SafeString:
+    return mark_safe(payment_qr.svg_for_print(transfer.link))

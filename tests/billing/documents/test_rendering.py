@@ -1,14 +1,18 @@
+import re
 import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
+from django.template.loader import get_template
 from PIL import Image
+from weasyprint import HTML
 
-from billing.documents import typesetter
+from billing.documents import files, typesetter
 from billing.documents.rendering import RendererMissingError, render
-from tests import pdfs
+from tests import builders, pdfs
 
 
 def fonts_of(data):
@@ -33,6 +37,30 @@ def test_nothing_but_the_fonts_is_loaded(tmp_path):
 
     assert "loaded" not in pdfs.text(data)
     assert not pdfs.read(data).pages[0].images
+
+
+def test_every_tag_in_the_documents_has_its_default_style():
+    folder = Path(get_template("documents/defaults.css").origin.name).parent
+    used = {tag for path in folder.rglob("*.html") for tag in re.findall(r"<([a-z]\w*)", path.read_text())}
+    styled = re.findall(r"(\w+)(?:, | \{|::)", (folder / "defaults.css").read_text())
+
+    assert used - set(styled) == {"b", "span", "meta", "title"}
+
+
+@pytest.mark.django_db
+def test_a_document_is_the_same_as_on_weasyprints_own_defaults(monkeypatch):
+    contract = builders.contract("vimk-8")
+    builders.settled(contract)
+
+    def printed():
+        documents = contract.documents.order_by("pk")
+        return [render(f"documents/{each.content.type}.html", files.context_of(each)) for each in documents]
+
+    ours = printed()
+    monkeypatch.setattr(typesetter, "_Page", HTML)
+
+    assert len(ours) == 2
+    assert printed() == ours
 
 
 def test_the_fonts_come_back_after_temporary_files_are_cleared():
