@@ -49,6 +49,11 @@ def average_price(kopecks: int, wh: int) -> Decimal | None:
     return price_per_kwh(round_half_up(kopecks * WH_PER_MWH, wh)) if wh else None
 
 
+def line_price(kopecks: int, wh: int, flat_price: int | None) -> Decimal | None:
+    """The line's one price, or else its average, which a rounded sum would make 2.15999 for 2.16."""
+    return price_per_kwh(flat_price) if wh and flat_price is not None else average_price(kopecks, wh)
+
+
 def whole(value: Decimal, places: int) -> int:
     """`value` in units of its last allowed decimal: hryvnias with 2 give kopecks, kWh with 3 give Wh."""
     top, bottom = value.as_integer_ratio()

@@ -27,7 +27,7 @@ class _NothingOutside(URLFetcher):
         return URLFetcherResponse(url, Path(FONTS[url]).read_bytes())
 
 
-class _Page(HTML):  # type: ignore[misc]
+class _Page(HTML):
     def _ua_stylesheets(self, forms: bool = False) -> list[CSS]:
         return [_defaults()]
 

@@ -58,7 +58,12 @@ class Statement(NamedTuple):
         return self._substance() == other._substance()
 
     def _substance(self) -> object:
-        return self.figures, self.bought, [(part.invoice, part.items, part.vat) for part in self.supplied]
+        supplied = [(part.invoice, _billed(part.items), part.vat) for part in self.supplied]
+        return self.figures, supplied, vars(self.export) | {"items": _billed(self.export.items)}
+
+
+def _billed(items: Iterable[Item]) -> list[object]:
+    return [vars(item) | {"flat_price": None} for item in items]
 
 
 _NOTHING_BOUGHT = Bought(items=(), net=0)
@@ -89,6 +94,7 @@ class Statements:
                         wh=line.wh,
                         amount=line.amount,
                         with_vat=line.with_vat,
+                        flat_price=line.flat_price,
                     )
                     for line in lines
                     if line.invoice is invoice
@@ -144,6 +150,7 @@ def _bought(bill: Bill) -> Bought | None:
             eic=line.eic,
             wh=line.wh,
             amount=line.amount,
+            flat_price=line.flat_price,
             above_limit_wh=site.above_limit_wh,
             above_limit_amount=site.above_limit_amount,
             emergency_wh=site.emergency_wh,

@@ -95,7 +95,8 @@ class Ratios:
 
     def only(self, hours: Mask) -> "Ratios":
         """Zero outside `hours`."""
-        return Ratios(np.where(hours, self.numerators, 0), self.denominator, self.bound)
+        numerators = np.where(hours, self.numerators, 0)
+        return Ratios(numerators, self.denominator, peak(numerators))
 
     def aligned(self, other: "Ratios") -> tuple[Integers, Integers, int]:
         """Both sets of numerators, with room for their sum, and the denominator that they now share."""
@@ -105,6 +106,12 @@ class Ratios:
             other._times(denominator // other.denominator),
             denominator,
         )
+
+    def flat(self, hours: int) -> int | None:
+        """For a price of so many `hours`: its rounded value, if the numerator is `bound` in them all."""
+        if np.count_nonzero(self.numerators == self.bound) != hours:
+            return None
+        return round_half_up(self.bound, self.denominator)
 
     def values_of(self, volumes: Integers, hours: slice, most: int) -> list[int]:
         """Each row's sum of volume × numerator over `hours`. No row's volumes add up to more than `most`."""

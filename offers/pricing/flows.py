@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
+from typing import cast
 
 import numpy as np
 
@@ -46,7 +47,8 @@ class Flows:
         """The sites are metered by the hour. Where `has_gaps`, no other figure means anything."""
         self._sites, self._tariff = sites, tariff
         # Each channel lies in one piece, which NumPy walks through much faster.
-        joined = np.concatenate([site.metered for site in sites], axis=1, dtype=np.int64)
+        series = cast(list[Hourly], [site.metered for site in sites])
+        joined = np.concatenate(series, axis=1, dtype=np.int64)
         metered = joined.reshape(2, len(sites), -1)[:, :, tariff.span]
         self.has_gaps = bool(metered.min() < 0)
         self.imported: Hourly = metered[0]

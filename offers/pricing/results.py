@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from offers.terms import ZoneName
-from offers.units import average_price
+from offers.units import line_price
 
 
 class LineKind(StrEnum):
@@ -36,11 +36,12 @@ class Line(NamedTuple):
     invoice: Invoice | None = None
     zone: ZoneName | None = None
     with_vat: bool = False
+    #: Kopecks per MWh, where every Wh had the same price.
+    flat_price: int | None = None
 
     @property
     def price(self) -> Decimal | None:
-        """The average, in hryvnias per kWh."""
-        return average_price(self.amount, self.wh)
+        return line_price(self.amount, self.wh, self.flat_price)
 
 
 class SiteResult(NamedTuple):

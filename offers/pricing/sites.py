@@ -76,9 +76,11 @@ def _spread_evenly(eic: str, wh: int, tariff: Tariff) -> SiteResult:
         amount = round_half_up(wh * sum(price.numerators.tolist()), hours * price.denominator * WH_PER_MWH)
         # Rounding the running total makes the zones' volumes add up to the month's.
         before = counted[key.kind]
-        counted[key.kind] += int(np.count_nonzero(charge.hours))
+        counted[key.kind] += (count := int(np.count_nonzero(charge.hours)))
         share = round_half_up(wh * counted[key.kind], hours) - round_half_up(wh * before, hours)
-        lines.append(Line(key.kind, eic, share, amount, key.invoice, key.zone, key.with_vat))
+        lines.append(
+            Line(key.kind, eic, share, amount, key.invoice, key.zone, key.with_vat, price.flat(count))
+        )
     return SiteResult(eic, wh, 0, tuple(lines))
 
 
@@ -91,9 +93,7 @@ def _by_the_hour(sites: Sequence[SiteMonth], flows: Flows, tariff: Tariff) -> li
 
     bought = exported if tariff.exports[0][0] == tariff.span else flows.bought()
     amounts, *parts = _exports(flows, tariff, exported)
-    sold = _from_columns(
-        Line, repeat(LineKind.EXPORT), eics, bought, amounts, *map(repeat, (None, None, False))
-    )
+    sold = _export_lines(eics, bought, amounts, tariff)
     results = _from_columns(SiteResult, eics, imported, exported, zip(*supplied, sold, strict=True), *parts)
     outcomes: list[SiteOutcome] = []
     for result, wh, causes in zip(results, bought, _forecast_gaps(sites, flows, tariff), strict=True):
@@ -111,16 +111,27 @@ def _import_lines(eics: list[str], imported: list[int], flows: Flows, tariff: Ta
     lines = []
     for (kind, *particulars), charge in tariff.charges.items():
         hours, price = charge.hours[tariff.span], charge.price
-        count = np.count_nonzero(hours)
+        count = int(np.count_nonzero(hours))
         volumes = imported if count == len(hours) else row_products(flows.imported, hours.astype(np.int64))
-        # Tariffs and fixed prices are the same in all their hours, and so need no sum over them.
-        if np.count_nonzero(price.numerators == price.bound) == count:
-            values = [wh * price.bound for wh in volumes]
-        else:
+        if (flat_price := price.flat(count)) is None:
             values = price.values_of(flows.imported, tariff.span, max(imported))
+        else:
+            values = [wh * price.bound for wh in volumes]
         amounts = round_each(values, price.denominator * WH_PER_MWH)
-        lines.append(_from_columns(Line, repeat(kind), eics, volumes, amounts, *map(repeat, particulars)))
+        common = map(repeat, (*particulars, flat_price))
+        lines.append(_from_columns(Line, repeat(kind), eics, volumes, amounts, *common))
     return lines
+
+
+def _export_lines(eics: list[str], bought: list[int], amounts: list[int], tariff: Tariff) -> Iterator[Line]:
+    price = tariff.export_price
+    flat_prices: Iterable[int | None] = repeat(None)
+    if (flat := price.flat(sum(hours.stop - hours.start for hours, _ in tariff.exports))) is not None:
+        # A limit or a missed forecast lowers what some of the export earns.
+        full = round_each([wh * price.bound for wh in bought], price.denominator * WH_PER_MWH)
+        flat_prices = [flat if amount == most else None for amount, most in zip(amounts, full, strict=True)]
+    common = map(repeat, (None, None, False))
+    return _from_columns(Line, repeat(LineKind.EXPORT), eics, bought, amounts, *common, flat_prices)
 
 
 def _from_columns(row: type[Row], *columns: Iterable[object]) -> Iterator[Row]:

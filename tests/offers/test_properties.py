@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from offers import catalogue
 from offers.pricing import Held, LineKind, calculate, explain
 from offers.pricing.tariff import ChargeKey
-from offers.units import round_each, round_half_up
+from offers.units import WH_PER_MWH, round_each, round_half_up
 from tests.offers import reference, scenarios
 
 TOTALS = [
@@ -113,3 +113,15 @@ def test_halves_are_rounded_away_from_zero(numerators, denominator):
     expected = [trunc(each + Fraction(1 if each > 0 else -1, 2)) for each in exact]
     assert [round_half_up(each, denominator) for each in numerators] == expected
     assert round_each(numerators, denominator) == expected
+
+
+@settings(max_examples=20)
+@given(data=st.data(), world=scenarios.worlds())
+def test_a_lines_flat_price_times_its_volume_is_its_sum(data, world):
+    offers = scenarios.made_up_offers() | st.sampled_from(list(catalogue.load().values()))
+    (result,) = calculate([data.draw(scenarios.contracts(world, offers, offers))], scenarios.market_of(world))
+    for line in bill_of(result).lines:
+        if line.flat_price is not None:
+            # The sum and the price are each rounded, and so is a zone's share of a monthly volume.
+            room = WH_PER_MWH + line.wh + 2 * line.flat_price
+            assert 2 * abs(line.wh * line.flat_price - line.amount * WH_PER_MWH) <= room

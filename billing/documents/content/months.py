@@ -7,7 +7,7 @@ from typing import Literal
 from billing.documents.content.base import Content, Frozen, Reference
 from offers.pricing import Invoice, LineKind
 from offers.terms import ZoneName
-from offers.units import average_price
+from offers.units import line_price
 
 
 class Item(Frozen):
@@ -19,11 +19,12 @@ class Item(Frozen):
     wh: int
     amount: int
     with_vat: bool = False
+    #: For information: kopecks per MWh, where every Wh had the same price.
+    flat_price: int | None = None
 
     @property
     def price(self) -> Decimal | None:
-        """The average, in hryvnias per kWh."""
-        return average_price(self.amount, self.wh)
+        return line_price(self.amount, self.wh, self.flat_price)
 
 
 class ExportItem(Item):

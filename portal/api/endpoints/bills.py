@@ -43,7 +43,9 @@ class Line(Shape):
     eic = serializers.CharField(help_text="Empty for a line of the whole contract.")
     zone = serializers.CharField(allow_null=True)
     kwh = Energy(source="wh")
-    price = serializers.DecimalField(None, 5, allow_null=True, help_text="The average, in hryvnias per kWh.")
+    price = serializers.DecimalField(
+        None, 5, allow_null=True, help_text="Hryvnias per kWh. The average, if it varied."
+    )
     amount = Money()
     with_vat = serializers.BooleanField(help_text="The price and amount include VAT.")
 

@@ -108,6 +108,12 @@ def test_an_invoice_that_credit_covers_asks_for_nothing():
     assert "Реквізити для оплати" not in page
 
 
+def test_a_line_is_printed_with_its_tariff_and_not_its_rounded_sum_divided_by_its_volume():
+    builders.settled(builders.contract("mek-household", zones=2), taken=333)
+
+    assert "нічна зона 82,251 2,16000 177,66" in page_of(Kind.INVOICE)
+
+
 def test_a_households_act_has_zones_with_vat_taxes_withheld_and_the_payout():
     contract = builders.contract("mek-household", zones=2)
     builders.settled(contract, given=builders.at_noon(31_000))

@@ -52,6 +52,14 @@ def test_a_higher_reading_bills_the_difference_at_that_months_prices():
     assert make.close(on=LATER).counts == {Status.UNCHANGED: 2}
 
 
+def test_a_rate_that_moves_no_sum_corrects_nothing():
+    contract = make.contract()
+    make.settled(contract, taken=1)
+    make.rate(RateKind.TRANSMISSION, date(2026, 3, 1), 701)
+
+    assert make.close(on=LATER).counts == {Status.UNCHANGED: 1}
+
+
 def test_a_lower_reading_credits_the_difference_and_keeps_the_due_date():
     contract = make.contract()
     make.settled(contract)

@@ -45,12 +45,9 @@ def month_page(request: HttpRequest, membership: Membership, month: Month) -> Ht
 def _lines(reading: Reading) -> dict[str, Any]:
     reckoning = reading.reckoning
     explanation = reckoning.explanation
-    supplied, bought = (
-        lines.shown(each, explanation.sites) for each in (reckoning.supplied, reckoning.bought)
-    )
     return {
-        "supplied": lines.by_site(reading.addresses, supplied),
-        "bought": lines.by_site(reading.addresses, bought),
+        "supplied": lines.by_site(reading.addresses, reckoning.supplied),
+        "bought": lines.by_site(reading.addresses, reckoning.bought),
         "prices_include_vat": any(item.with_vat for item in reckoning.supplied),
         "steps": sums.steps(reckoning),
         "rules": wording.rules(explanation),
@@ -59,10 +56,10 @@ def _lines(reading: Reading) -> dict[str, Any]:
                 "address": reading.addresses[site.eic],
                 "rates": wording.rates(explanation, site.eic),
                 "limit_wh": site.limit_wh,
-                "taken": (taken := [line for line in supplied if line.item.eic == site.eic]),
-                "taken_amount": sum(line.item.amount for line in taken),
-                "one_volume": len({line.item.wh for line in taken}) == 1 < len(taken),
-                "given": [line for line in bought if line.item.eic == site.eic and line.item.wh],
+                "taken": (taken := [line for line in reckoning.supplied if line.eic == site.eic]),
+                "taken_amount": sum(line.amount for line in taken),
+                "one_volume": len({line.wh for line in taken}) == 1 < len(taken),
+                "given": [line for line in reckoning.bought if line.eic == site.eic and line.wh],
             }
             for site in explanation.sites
         ],

@@ -44,14 +44,13 @@ def _result(reading: Reading) -> Sheet:
 
 
 def _lines(reading: Reading) -> Sheet:
-    reckoning = reading.reckoning
-    shown = lines.shown([*reckoning.supplied, *reckoning.bought], reckoning.explanation.sites)
+    groups = lines.by_site(reading.addresses, [*reading.reckoning.supplied, *reading.reckoning.bought])
     return (
         ["EIC", _("Address"), _("For what"), _("Volume, kWh"), _("Price, UAH/kWh"), _("Sum, UAH")],
         [
-            [group.eic, group.address, label, kilo(item.wh), price, hryvnias(item.amount)]
-            for group in lines.by_site(reading.addresses, shown)
-            for label, item, price in group.lines
+            [group.eic, group.address, label, kilo(item.wh), item.price, hryvnias(item.amount)]
+            for group in groups
+            for label, item in group.lines
         ],
     )
 
