@@ -8,15 +8,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
+from math import lcm
+from operator import mul
 
 from offers.hours import MISSING, Month
+from offers.pricing.exact import Ratios
 from offers.pricing.flows import Flows, export_limit
 from offers.pricing.inputs import Period, SiteMonth
 from offers.pricing.market import Market
 from offers.pricing.price_list import PriceList
 from offers.pricing.tariff import ChargeKey, Tariff
 from offers.terms import ZoneName
-from offers.units import WH_PER_MWH, rounded
+from offers.units import WH_PER_MWH, round_each, rounded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,28 +76,29 @@ def explain(
     hours = range(tariff.span.start, tariff.span.stop)
     zeros = [0] * len(hours)
 
-    taken: Sequence[Fraction | int]
+    # Each hour's import is `taken` ÷ `shares`.
+    shares = 1
     accuracy: list[Fraction | None] = [None] * len(hours)
     if site.volume_wh is not None or site.metered is None:
-        taken = [Fraction(site.volume_wh or 0, len(hours))] * len(hours)
-        raw_import, raw_export = _steps(taken), zeros
+        taken, shares = [site.volume_wh or 0] * len(hours), len(hours)
+        raw_import, raw_export = _steps(taken, shares), zeros
         exported = above_limit = export_amount = lost_to_limit = lost_to_forecast = zeros
     else:
         flows = Flows([site], tariff)
         raw_import, raw_export = site.metered[:, tariff.span].tolist()
         taken, exported = flows.imported[0].tolist(), flows.exported[0].tolist()
-        above_limit = _steps(Fraction(wh, flows.parts) for wh in flows.above_limit[0].tolist())
+        above_limit = _steps(flows.above_limit[0].tolist(), flows.parts)
         whole, paid, forgone, denominator = flows.export_values()
-        values = [Fraction(value, denominator) for value in whole[0].tolist()]
-        weights = list(map(Fraction, *(side[0].tolist() for side in flows.accuracy())))
-        export_amount = _steps(value * k for value, k in zip(values, weights, strict=True))
-        lost_to_forecast = _steps(value * (1 - k) for value, k in zip(values, weights, strict=True))
-        lost_to_limit = _steps(Fraction(value, denominator) for value in (forgone - paid)[0].tolist())
-        accuracy = [
-            k if tariff.forecast_hours[hour] else None for hour, k in zip(hours, weights, strict=True)
-        ]
+        lost_to_limit = _steps((forgone - paid)[0].tolist(), denominator)
+        tops, bottoms = (side[0].tolist() for side in flows.accuracy())
+        export_amount, lost_to_forecast = _weighted_steps(whole[0].tolist(), tops, bottoms, denominator)
+        for column in tariff.forecast_hours[tariff.span].nonzero()[0].tolist():
+            accuracy[column] = Fraction(tops[column], bottoms[column])
 
-    prices = {key: [charge.price[hour] for hour in hours] for key, charge in tariff.charges.items()}
+    def numerators(price: Ratios) -> list[int]:
+        return price.numerators[tariff.span].tolist()
+
+    prices = {key: charge.price for key, charge in tariff.charges.items()}
     zoned = [(key.zone, charge.hours) for key, charge in tariff.charges.items() if key.zone]
     limit = export_limit(site, tariff.exports[-1][1]) if tariff.exports else None
     forecast = site.forecast_export if site.forecast_export is not None else market.month.empty_series()
@@ -106,16 +110,16 @@ def explain(
         is_spread=site.volume_wh is not None,
         raw_import=raw_import,
         raw_export=raw_export,
-        imported=_steps(taken),
+        imported=_steps(taken, shares),
         exported=exported,
         day_ahead=[None if price == MISSING else price for price in day_ahead[tariff.span].tolist()],
         zones=[next((zone for zone, in_zone in zoned if in_zone[hour]), None) for hour in hours],
-        prices={key: list(map(rounded, row)) for key, row in prices.items()},
+        prices={key: round_each(numerators(price), price.denominator) for key, price in prices.items()},
         amounts={
-            key: _steps(wh * price / WH_PER_MWH for wh, price in zip(taken, row, strict=True))
-            for key, row in prices.items()
+            key: _steps(map(mul, taken, numerators(price)), shares * price.denominator * WH_PER_MWH)
+            for key, price in prices.items()
         },
-        export_price=[rounded(tariff.export_price[hour]) for hour in hours],
+        export_price=round_each(numerators(tariff.export_price), tariff.export_price.denominator),
         export_amount=export_amount,
         limit_wh=None if limit is None else rounded(Fraction(limit)),
         above_limit=above_limit,
@@ -130,6 +134,18 @@ def explain(
     )
 
 
-def _steps(exact: Iterable[Fraction | int]) -> list[int]:
-    totals = [0, *(rounded(Fraction(total)) for total in accumulate(exact))]
+def _steps(numerators: Iterable[int], denominator: int) -> list[int]:
+    totals = round_each(accumulate(numerators, initial=0), denominator)
     return [after - before for before, after in pairwise(totals)]
+
+
+def _weighted_steps(
+    values: list[int], tops: list[int], bottoms: list[int], denominator: int
+) -> tuple[list[int], list[int]]:
+    """What K, which is top ÷ bottom, leaves of each value, and what it takes."""
+    common = lcm(*(bottom for top, bottom in zip(tops, bottoms, strict=True) if 0 < top < bottom))
+    left = [
+        value * (top * common // bottom) for value, top, bottom in zip(values, tops, bottoms, strict=True)
+    ]
+    lost = (value * common - kept for value, kept in zip(values, left, strict=True))
+    return _steps(left, denominator * common), _steps(lost, denominator * common)
