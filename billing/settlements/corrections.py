@@ -6,19 +6,16 @@ from django.db.models import Exists, OuterRef
 
 from billing.contracts.models import OfferVersion
 from billing.market import queries as markets
-from billing.market.models import Rate
+from billing.market.models import NOT_BILLED, Rate
 from billing.metering.models import HourlySeries, MonthlyVolume
 from billing.settlements.models import Close
 from offers.hours import Month
-from offers.pricing import RateKind
-
-_NOT_BILLED = (RateKind.CPI, RateKind.NBU_RATE, RateKind.PURCHASE_B_PUBLISHED)
 
 
 def market_digest(month: Month) -> str:
     """Changes when a price, rate or emergency that the month's bills could use does."""
     pins = markets.pins(month)
-    rates = Rate.objects.filter(pk__in=pins.rates).exclude(kind__in=_NOT_BILLED).order_by("pk")
+    rates = Rate.objects.filter(pk__in=pins.rates).exclude(kind__in=NOT_BILLED).order_by("pk")
     billed = pins.model_copy(update={"rates": tuple(rates.values_list("pk", flat=True))})
     return hashlib.sha256(billed.model_dump_json().encode()).hexdigest()
 

@@ -13,7 +13,8 @@ class Command(KabinetCommand):
     help = "Write a month's documents into a folder as PDFs, each name starting with the account number."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("month", type=month_argument, metavar="YYYY-MM", help="the month of supply")
+        month = "the month of supply or, for a document that has none, of issue"
+        parser.add_argument("month", type=month_argument, metavar="YYYY-MM", help=month)
         parser.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
         parser.add_argument("--annex", action="store_true", help="also write each act's hourly annex")
 
