@@ -36,6 +36,14 @@ def supplied_between(rows: QuerySet[Dated], first: date, last: date) -> QuerySet
     return rows.filter(Q(ends_on=None) | Q(ends_on__gte=first), starts_on__lte=last)
 
 
+def offers_between(first: date, last: date = date.max) -> QuerySet[ContractOffer]:
+    """The contracts' offers that are in force on some day from `first` through `last`."""
+    replaced = ContractOffer.objects.filter(
+        contract=OuterRef("contract"), starts_on__gt=OuterRef("starts_on"), starts_on__lte=first
+    )
+    return ContractOffer.objects.filter(~Exists(replaced), starts_on__lte=last)
+
+
 def in_full(contract_ids: Collection[int]) -> list[Contract]:
     """In order of id, with `consumer`, `site_list` and `offer_list`. Quicker than `prefetch_related`."""
     ids = among(contract_ids)

@@ -10,7 +10,7 @@ import numpy as np
 from django.db.models import Exists, Min, OuterRef, Q, QuerySet, Subquery
 
 from billing.contracts.models import Contract, ContractOffer, Site
-from billing.contracts.queries import OfferBook, supplied_between
+from billing.contracts.queries import OfferBook, offers_between, supplied_between
 from billing.market import queries as markets
 from billing.market.models import Rate
 from billing.metering import queries as metering
@@ -54,14 +54,6 @@ def readiness(month: Month) -> Readiness:
     return Readiness(*_market_gaps(month, unbilled, book), _tallies(month, sites, book))
 
 
-def _choices(month: Month) -> QuerySet[ContractOffer]:
-    """Those in force on some day of the month."""
-    later = ContractOffer.objects.filter(
-        contract=OuterRef("contract"), starts_on__gt=OuterRef("starts_on"), starts_on__lte=month.first_day
-    )
-    return ContractOffer.objects.filter(~Exists(later), starts_on__lte=month.last_day)
-
-
 def _periods(offer_id: int, month: Month, book: OfferBook) -> list[Period]:
     choice = ContractOffer(offer_id=offer_id, starts_on=month.first_day)
     stretches = book.stretches([choice], month.first_day, month.last_day)
@@ -72,7 +64,8 @@ def _tallies(month: Month, sites: QuerySet[Site], book: OfferBook) -> dict[str, 
     def whose_terms(ask: Callable[[Terms], object]) -> QuerySet[Site]:
         offers = {version.offer_id for version in book.by_id.values()}
         asking = [pk for pk in offers if any(ask(each.terms) for each in _periods(pk, month, book))]
-        return sites.filter(contract__in=_choices(month).filter(offer__in=asking).values("contract"))
+        choices = offers_between(month.first_day, month.last_day).filter(offer__in=asking)
+        return sites.filter(contract__in=choices.values("contract"))
 
     def tally(rows: QuerySet[Site], is_in: Exists) -> Tally:
         return Tally(rows.count(), rows.filter(~is_in).count())
@@ -80,6 +73,7 @@ def _tallies(month: Month, sites: QuerySet[Site], book: OfferBook) -> dict[str, 
     own = {"eic": OuterRef("eic"), "month": month}
     series, volumes = metering.hourly_series().filter(**own), metering.monthly_volumes().filter(**own)
     meter = series.filter(kind=HourlySeries.Kind.METER)
+    is_binding = Q(holder="") | Q(holder=OuterRef("contract__account"))
     monthly = sites.filter(group=Group.B)
     no_volume = monthly.filter(~Exists(volumes.filter(kind=MonthlyVolume.Kind.ACTUAL)))
     hourly = sites.exclude(group=Group.B)
@@ -89,7 +83,7 @@ def _tallies(month: Month, sites: QuerySet[Site], book: OfferBook) -> dict[str, 
         "volumes": Tally(monthly.count(), _unread(no_volume, meter, month)),
         "declared": tally(
             whose_terms(lambda terms: terms.imbalance),
-            Exists(volumes.filter(kind=MonthlyVolume.Kind.DECLARED)),
+            Exists(volumes.filter(is_binding, kind=MonthlyVolume.Kind.DECLARED)),
         ),
         "forecast": tally(
             forecasting.filter(Exists(meter.filter(export_wh__gt=0))),
@@ -152,7 +146,7 @@ def _probes(month: Month, sites: QuerySet[Site], book: OfferBook) -> Iterator[Co
     """A month with invented volumes for each kind of site that there is, on each offer."""
     traits = "dso", "voltage_class", "trade_zone", "group", "zones", "contract__consumer__kind"
     kinds = (
-        sites.filter(contract__offers__in=_choices(month))
+        sites.filter(contract__offers__in=offers_between(month.first_day, month.last_day))
         .values("contract__offers__offer", *traits)
         .annotate(example=Min("pk"))
         .values_list("contract__offers__offer", "contract__consumer__kind", "example")

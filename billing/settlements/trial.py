@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 
-from billing.contracts.models import Contract, ContractOffer, Offer
-from billing.contracts.queries import OfferBook
+from billing.contracts.models import Contract, Offer
+from billing.contracts.queries import OfferBook, offers_between
 from billing.market import queries as markets
 from billing.market.queries import MarketPins
 from billing.settlements import gathering, reasons
@@ -91,10 +91,7 @@ def _billed(month: Month, offer: Offer | None) -> QuerySet[Settlement]:
     rows = settlements().filter(month=month)
     if offer is None:
         return rows
-    replaced = ContractOffer.objects.filter(
-        contract=OuterRef("contract"), starts_on__gt=OuterRef("starts_on"), starts_on__lte=month.first_day
-    )
-    choices = ContractOffer.objects.filter(~Exists(replaced), offer=offer, starts_on__lte=month.last_day)
+    choices = offers_between(month.first_day, month.last_day).filter(offer=offer)
     return rows.filter(contract__in=choices.values("contract"))
 
 

@@ -2,12 +2,12 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from billing.contracts.models import Contract, ContractOffer, OfferVersion
+from billing.contracts.models import Contract, OfferVersion
 from billing.contracts.operations import publish_offer
-from billing.contracts.queries import OfferBook
+from billing.contracts.queries import OfferBook, offers_between
 from billing.core import formats
 from billing.core.errors import RefusedError
 from billing.core.locks import lock
@@ -49,10 +49,7 @@ def announce_terms(terms: Terms, *, effective_from: date, on: date, author: Any 
 
 def _on_offer(offer_id: int, *, since: date) -> QuerySet[Contract]:
     """The contracts that are on the offer on that day or will be later."""
-    replaced = ContractOffer.objects.filter(
-        contract=OuterRef("contract"), starts_on__gt=OuterRef("starts_on"), starts_on__lte=since
-    )
-    choices = ContractOffer.objects.filter(~Exists(replaced), offer=offer_id)
+    choices = offers_between(since).filter(offer=offer_id)
     return Contract.objects.filter(Q(ends_on=None) | Q(ends_on__gte=since), pk__in=choices.values("contract"))
 
 

@@ -2,6 +2,8 @@ from datetime import date
 
 import pytest
 
+from billing.metering.models import MonthlyVolume
+from billing.metering.operations import store_volumes
 from billing.settlements.readiness import Tally, readiness
 from offers.hours import MISSING
 from offers.pricing import RateKey, RateKind
@@ -29,6 +31,13 @@ def test_sites_are_counted_by_the_data_that_they_need():
     found = readiness(MARCH)
     assert (found.sites["meter"], found.sites["volumes"]) == (Tally(3, 1), Tally(1, 1))
     assert (found.prices, found.rates) == ({}, {})
+
+
+@pytest.mark.parametrize(("holder", "missing"), [("", 0), ("100001", 0), ("100002", 1)])
+def test_what_a_sites_former_holder_declared_does_not_count(holder, missing):
+    eic = make.contract("okko-4", account="100001").sites.get().eic
+    store_volumes(MonthlyVolume.Kind.DECLARED, {(eic, MARCH): 1000}, source="", holder=holder)
+    assert readiness(MARCH).sites["declared"] == Tally(1, missing)
 
 
 def test_a_rate_that_only_an_imbalance_needs_is_asked_for_until_the_month_is_billed():
