@@ -25,6 +25,15 @@ def among(values: Collection[int] | Collection[str]) -> RawSQL | tuple[()]:
     return RawSQL(", ".join(["%s"] * len(values)), tuple(values)) if values else ()
 
 
+def prefer_indexes() -> None:
+    """For a transaction that finds all its rows by key, in tables that grow faster than their statistics."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            # A scan that cannot be avoided is then priced so high that its query would be compiled first.
+            cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")
+
+
 def insert(model: type[Model], rows: Sequence[object]) -> None:
     """`rows` are unsaved instances, or anything with the same attributes, foreign keys as ids.
 

@@ -11,7 +11,7 @@ class VersionedVolume(AppendOnly):
     """One version of something known about a metering point's month. The highest version stands."""
 
     eic = models.CharField(_("EIC"), max_length=16)
-    month = MonthField(_("month"), db_index=True)
+    month = MonthField(_("month"))
     version = models.PositiveIntegerField(_("version"))
     source = models.CharField(_("source"), max_length=255, blank=True)
     author = models.ForeignKey(
@@ -51,6 +51,7 @@ class HourlySeries(VersionedVolume):
         constraints = [
             models.UniqueConstraint(fields=["eic", "month", "kind", "version"], name="one_series_version")
         ]
+        indexes = [models.Index(fields=["month", "eic"], name="series_by_month")]
 
     @property
     def channels(self) -> Hourly:
@@ -74,3 +75,4 @@ class MonthlyVolume(VersionedVolume):
         constraints = [
             models.UniqueConstraint(fields=["eic", "month", "kind", "version"], name="one_volume_version")
         ]
+        indexes = [models.Index(fields=["month", "eic"], name="volumes_by_month")]

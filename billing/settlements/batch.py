@@ -11,7 +11,7 @@ from django.db import transaction
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook, in_full
-from billing.core.bulk import among
+from billing.core.bulk import among, prefer_indexes
 from billing.documents.headings import Headings
 from billing.documents.queries import due_on
 from billing.ledger import debts, quality, warnings
@@ -57,6 +57,7 @@ class _Due:
 def settle(batch: Batch) -> list[Outcome]:
     with nullcontext() if batch.dry_run else transaction.atomic():
         if not batch.dry_run:
+            prefer_indexes()
             # A second close of these contracts waits here, and then reads what the first one issued.
             lock_contracts(batch.contract_ids)
         book, pins = OfferBook(), markets.pins(batch.month)

@@ -137,7 +137,8 @@ def _within(term: Contract | Site, first: date, last: date) -> tuple[date, date]
 
 
 def _standing_versions(accounts: Mapping[str, str], month: Month) -> dict[tuple[str, str], int]:
-    rows = metering.hourly_series().filter(eic__in=among(accounts), month=month)
+    # Each later version replaces the one before.
+    rows = HourlySeries.objects.filter(eic__in=among(accounts), month=month).order_by("version")
     series = rows.values_list("pk", "eic", "kind")
     volumes = metering.binding_volumes(accounts, month)
     return {(eic, kind): pk for pk, eic, kind in series} | {(row.eic, row.kind): row.pk for row in volumes}

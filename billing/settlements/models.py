@@ -28,9 +28,9 @@ class Settlement(AppendOnly):
     """A contract's month, as issued. A correction is the next revision, and holds the whole month anew."""
 
     contract = models.ForeignKey(
-        Contract, models.PROTECT, related_name="settlements", verbose_name=_("contract")
+        Contract, models.PROTECT, related_name="settlements", db_index=False, verbose_name=_("contract")
     )
-    month = MonthField(_("month"), db_index=True)
+    month = MonthField(_("month"))
     revision = models.PositiveSmallIntegerField(_("revision"))
     issued_on = models.DateField(_("issued"))
     #: For whichever side owes the balance.
@@ -69,6 +69,8 @@ class Settlement(AppendOnly):
                 name="settlement_adds_up",
             ),
         ]
+        # A planner takes a new month for a rare one, and by the month alone each batch would read all of it.
+        indexes = [models.Index(fields=["month", "contract"], name="settlements_by_month")]
 
     def __str__(self) -> str:
         return f"{self.contract}, {self.month}"
