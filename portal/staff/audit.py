@@ -79,7 +79,7 @@ def entered(form: forms.BaseForm) -> Iterator[str]:
     for field in _open_fields(form):
         value = form.cleaned_data.get(field.name)
         if field.field.widget.needs_multipart_form:
-            yield line(field.label, ", ".join(map(str, form.files.getlist(field.html_name))))
+            yield line(_("file"), ", ".join(map(str, form.files.getlist(field.html_name))))
         elif field.data and (chosen := _choices(field).get(str(field.data))):
             yield line(field.label, chosen)
         elif isinstance(field.field, FigureField) and field.data:
