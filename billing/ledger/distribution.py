@@ -8,7 +8,6 @@ from billing.core.changes import chunks
 from billing.ledger import debts, queries
 from billing.ledger.allocation import Purpose
 from billing.ledger.models import Account, Posting
-from billing.ledger.operations import post, posting
 
 
 class Cause(NamedTuple):
@@ -37,15 +36,19 @@ def keep_apart(causes: Iterable[Cause]) -> None:
         balances, transfers = queries.balances(billed_apart), []
         for pk, allocation in debts.supply_debts_of(billed_apart).items():
             owed = sum(debt.left for debt in allocation.debts if debt.purpose is Purpose.DISTRIBUTION)
-            transfers.append(
-                posting(
-                    key=f"{last[pk].key}:distribution:{pk}",
-                    kind=Posting.Kind.TRANSFER,
-                    contract_id=pk,
-                    debit=Account.ENERGY,
-                    credit=Account.DISTRIBUTION,
-                    amount=balances[pk].distribution - owed,
-                    on=last[pk].on,
-                )
-            )
-        post(transfers)
+            if excess := balances[pk].distribution - owed:
+                transfers.append(_transfer(last[pk], excess))
+        Posting.objects.bulk_create(transfers)
+
+
+def _transfer(cause: Cause, excess: int) -> Posting:
+    """Takes `excess` off the distribution account, or puts a negative one back."""
+    return Posting(
+        key=f"{cause.key}:distribution:{cause.contract_id}",
+        kind=Posting.Kind.TRANSFER,
+        contract_id=cause.contract_id,
+        debit=Account.ENERGY if excess > 0 else Account.DISTRIBUTION,
+        credit=Account.DISTRIBUTION if excess > 0 else Account.ENERGY,
+        amount=abs(excess),
+        posted_on=cause.on,
+    )
