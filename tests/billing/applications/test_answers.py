@@ -1,5 +1,5 @@
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 
 import pytest
 from django.db import connection
@@ -16,6 +16,7 @@ from billing.lifecycle.queries import Standing
 from billing.metering import operations as metering
 from tests import builders
 from tests.application_builders import EIC, IBAN, MONDAY, login, sign, submitted
+from tests.billing.settlements.test_races import at_once
 
 pytestmark = pytest.mark.usefixtures("db", "unset_pdfs")
 
@@ -131,13 +132,9 @@ def test_racing_acceptances_make_one_contract_each(staff):
     pks = [submitted(site={"eic": builders.eic(number)}).pk for number in (1, 2)]
 
     def accept(pk):
-        try:
-            return operations.accept(Application.objects.get(pk=pk), **staff).account
-        finally:
-            connection.close()
+        return operations.accept(Application.objects.get(pk=pk), **staff).account
 
-    with ThreadPoolExecutor(4) as pool:
-        assert len(set(pool.map(accept, pks * 2))) == Contract.objects.count() == 2
+    assert len(set(at_once(*(partial(accept, pk) for pk in pks * 2)))) == Contract.objects.count() == 2
 
 
 def test_a_protected_consumers_contract_may_not_be_disconnected(staff):

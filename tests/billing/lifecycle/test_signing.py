@@ -1,10 +1,8 @@
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
+from functools import partial
 from hashlib import sha256
-from threading import Barrier
 
 import pytest
-from django.db import connection
 
 from billing.contracts.access import Role
 from billing.contracts.models import Membership
@@ -13,6 +11,7 @@ from billing.documents.models import Answer, Document, Receipt
 from billing.documents.queries import due_on
 from billing.lifecycle import receipts, signing
 from tests import builders, logins, stored_pdfs
+from tests.billing.settlements.test_races import at_once
 
 pytestmark = pytest.mark.django_db
 
@@ -150,18 +149,14 @@ def test_deeming_takes_no_query_per_document(django_assert_num_queries):
 @pytest.mark.django_db(transaction=True)
 def test_of_answers_given_at_once_one_stands():
     act, _invoice, member = billed("mek-small")
-    start = Barrier(3)
 
     def answer(reason):
-        start.wait()
         try:
             return signing.refuse(act, reason=reason, **evidence(member)).reason
         except signing.AnswerError:
             return None
-        finally:
-            connection.close()
 
-    with ThreadPoolExecutor(3) as pool:
-        given = [reason for reason in pool.map(answer, "abc") if reason]
+    given = [reason for reason in at_once(*(partial(answer, each) for each in "abc")) if reason]
+
     assert given == [Answer.objects.get().reason]
     assert Receipt.objects.count() == 1
