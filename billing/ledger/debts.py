@@ -61,14 +61,16 @@ def _histories(
         return iter(())
     postings: dict[int, dict[int, Posting]] = defaultdict(dict)
     posted = Posting.objects.filter(contract__in=contract_ids, posted_on__lte=through)
-    for posting in posted.defer("created_at").order_by("pk"):
+    for posting in posted.defer("created_at").order_by("contract_id", "pk"):
         if posting.reverses_id:
             del postings[posting.contract_id][posting.reverses_id]
         else:
             postings[posting.contract_id][posting.pk] = posting
     issued: dict[int, dict[int, Document]] = defaultdict(dict)
     rows = Document.objects.filter(contract__in=contract_ids, issued_on__lte=through)
-    for document in documents.with_due_dates(rows.defer("content_json", "created_at")).order_by("pk"):
+    for document in documents.with_due_dates(rows.defer("content_json", "created_at")).order_by(
+        "contract_id", "pk"
+    ):
         issued[document.contract_id][document.pk] = document
     return ((pk, list(postings[pk].values()), issued[pk]) for pk in contract_ids)
 

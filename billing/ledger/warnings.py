@@ -47,7 +47,7 @@ def in_force_for(contract_ids: Collection[int], *, on: date) -> dict[int, Docume
         kind=Document.Kind.WARNING, contract__in=among(contract_ids), issued_on__lte=on
     )
     issued = issued.exclude(contract__in=_exempt(on, on).values("contract"))
-    last = {each.contract_id: each for each in with_due_dates(issued).order_by("pk")}
+    last = {each.contract_id: each for each in with_due_dates(issued).order_by("contract_id", "pk")}
     standing = {pk: each for pk, each in last.items() if not each.corrects_id}
     if not standing:
         return {}

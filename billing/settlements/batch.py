@@ -74,7 +74,7 @@ def _reckon(
     batch: Batch, contracts: Sequence[Contract], book: OfferBook, pins: MarketPins
 ) -> tuple[list[Outcome], list[_Due]]:
     standing = queries.settlements().filter(contract__in=among(batch.contract_ids), month=batch.month)
-    issued = {settlement.contract_id: settlement for settlement in standing.select_related("act")}
+    issued = {settlement.contract_id: settlement for settlement in standing.prefetch_related("act")}
     kept = {} if batch.reread_contracts else {pk: settlement.basis for pk, settlement in issued.items()}
     bases = gathering.bases(contracts, batch.month, book, issued=kept)
     months = gathering.contract_months(bases, book)

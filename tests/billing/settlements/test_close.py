@@ -252,7 +252,7 @@ def test_the_number_of_queries_does_not_grow_with_the_contracts(django_assert_ma
     for offer in ("vimk-8", "mek-household", "mek-100") * 4:
         make.meter(make.contract(offer, sites=2))
 
-    with django_assert_max_num_queries(55):
+    with django_assert_max_num_queries(56):
         assert make.close().counts == {Status.ISSUED: 12}
 
 
