@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from django.db import transaction
 
+from billing.contracts.locking import lock_contracts
 from billing.core import bulk
+from billing.core.changes import chunks
 from billing.core.locks import lock
 from billing.documents.models import Document
-from billing.ledger import queries
+from billing.ledger import distribution, queries
 from billing.ledger.models import Account, Posting
 from offers.hours import Month
 
@@ -87,5 +89,8 @@ def set_opening_balances(balances: Mapping[int, tuple[int, date]]) -> int:
                     on=on,
                 )
             )
+    for contract_ids in chunks(sorted(each.contract_id for each in differences)):
+        lock_contracts(contract_ids)
     post(differences)
+    distribution.keep_apart(map(distribution.Cause.of, differences))
     return len(differences)

@@ -10,6 +10,7 @@ from billing.documents.headings import Headings
 from billing.documents.models import Document
 from billing.documents.numbering import Numbers
 from billing.documents.operations import store
+from billing.ledger import distribution
 from billing.ledger.allocation import Allocation
 from billing.ledger.debts import supply_debts_of
 from offers.advances import AdvanceSum
@@ -50,7 +51,12 @@ def issue(requests: Sequence[Request]) -> list[Document]:
     headings, debts = Headings(), supply_debts_of([request.contract.pk for request in requests])
     with Numbers() as numbers:
         documents = [_document(each, headings, debts[each.contract.pk], numbers) for each in requests]
-    return store(documents)
+    stored = store(documents)
+    # An advance takes its place among the debts, and one that it replaces frees what was paid on it.
+    distribution.keep_apart(
+        distribution.Cause(each.contract_id, each.number, each.issued_on) for each in stored
+    )
+    return stored
 
 
 def _document(request: Request, headings: Headings, debts: Allocation, numbers: Numbers) -> Document:

@@ -24,6 +24,7 @@ from billing.documents.content import (
 from billing.documents.models import Document
 from billing.documents.numbering import Numbers
 from billing.documents.operations import store as store_documents
+from billing.ledger import distribution
 from billing.ledger import operations as ledger
 from billing.ledger.models import Account, Posting
 from billing.ledger.queries import Balance
@@ -94,6 +95,11 @@ class Issue:
     @cached_property
     def standing(self) -> set_off.Standing:
         return set_off.standing(self.balance, self.change, uses_set_off=self.basis.set_off)
+
+    @property
+    def moves_credit(self) -> bool:
+        """Whether money may now pay other debts than before. `standing` does not know their order."""
+        return bool(self.previous or self.prepaid or self.balance.energy < 0 or self.standing.transfers)
 
     @cached_property
     def invoice_dates(self) -> dict[Invoice, date]:
@@ -268,3 +274,8 @@ def store(issues: Sequence[Issue], market: MarketVersion) -> None:
     store_documents(each for _, papers in issued for each in papers.documents)
     bulk.insert(Settlement, [issue.settlement(papers.act, market) for issue, papers in issued])
     ledger.enter(each for issue, papers in issued for each in issue.entries(papers))
+    distribution.keep_apart(
+        distribution.Cause(issue.contract.pk, papers.act.number, issue.on)
+        for issue, papers in issued
+        if issue.moves_credit
+    )

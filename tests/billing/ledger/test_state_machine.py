@@ -27,6 +27,7 @@ from billing.ledger import payments
 from billing.ledger.allocation import Purpose
 from billing.ledger.debts import charge_debts, supply_debts
 from billing.ledger.models import Account
+from billing.ledger.operations import set_opening_balances
 from billing.ledger.queries import balance
 from billing.lifecycle.operations import make_request
 from billing.payouts import operations as payouts
@@ -136,7 +137,6 @@ class Books(RuleBasedStateMachine):
             key=self.key(), contract_id=self.contract.pk, amount=amount, on=on, bank=bank, **named
         )
         self.received.append((amount, postings))
-        assert balance(self.contract.pk).distribution == owed_for_distribution(self.contract)
 
     @precondition(lambda self: self.received)
     @rule(which=picks)
@@ -208,7 +208,7 @@ class Books(RuleBasedStateMachine):
         assert left - debts.credit - debts.paid_ahead().total() == accounts.energy + accounts.distribution
         assert all(debt.left >= 0 for debt in debts.debts)
         assert not (left and debts.credit)
-        assert accounts.distribution >= 0
+        assert accounts.distribution == owed_for_distribution(self.contract)
         charges = charge_debts(self.contract.pk)
         assert charges.to_pay - charges.credit == accounts.charges
 
@@ -270,3 +270,42 @@ def test_distribution_that_was_paid_and_then_corrected_away_is_credit_for_energy
     builders.settled(contract, taken=0)
     builders.settled(contract, MARCH + 1)
     assert balance(contract.pk).distribution == owed_for_distribution(contract) == 172_800
+
+
+@pytest.mark.django_db
+def test_a_corrections_credit_pays_an_older_months_distribution_before_a_newer_months_energy():
+    contract, daily = builders.contract("de-self"), [1000] + [0] * 23
+    january = builders.settled(contract, MARCH - 2, taken=daily)
+    builders.payment(contract, january.balance, date(2026, 2, 9))
+    for month in (MARCH - 1, MARCH):
+        builders.settled(contract, month, taken=daily)
+
+    builders.settled(contract, MARCH - 2, taken=0, on=date(2026, 4, 9))
+
+    # January's 803.52 pays February's 658.56 and 67.20, and 77.76 of March's 729.12.
+    assert balance(contract.pk)[:2] == (65_136, 7_440)
+    assert owed_for_distribution(contract) == 7_440
+
+
+@pytest.mark.django_db
+def test_an_opening_credit_entered_late_pays_for_distribution_too():
+    contract = builders.contract("de-self")
+    billed = builders.settled(contract).balance
+
+    set_opening_balances({contract.pk: (100 - billed, date(2024, 12, 31))})
+
+    assert balance(contract.pk)[:2] == (0, 100)
+
+
+@pytest.mark.django_db
+def test_what_a_lowered_advance_frees_pays_for_distribution_too():
+    contract, on = builders.contract("de-self"), date(2026, 4, 9)
+    builders.settled(contract, taken=100)
+    builders.declared(contract, MARCH + 2, wh=600_000)
+    issue_advances(MARCH + 2, on=on)
+    builders.payment(contract, 1_411_200, on, month=MARCH + 2)
+    builders.declared(contract, MARCH + 2, wh=100_000)
+
+    issue_advances(MARCH + 2, on=on + timedelta(1))
+
+    assert balance(contract.pk).distribution == owed_for_distribution(contract) == 0
