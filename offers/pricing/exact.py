@@ -137,17 +137,16 @@ def rounded_weighted_sums(values: Integers, top: Integers, bottom: Integers, den
     what is left, under 1 an hour, is added exactly only in a row where it could change the rounding.
     """
     if peak(values) * peak(top) < _ROOM:
-        carried = values * top
-        wholes = carried // bottom
+        wholes = values * top
+        wholes //= bottom
     else:
         quotients = values // bottom
-        carried = (values - quotients * bottom) * top
-        wholes = quotients * top + carried // bottom
+        wholes = quotients * top + (values - quotients * bottom) * top // bottom
     sums = []
     for row, floor in enumerate(row_sums(wholes)):
         result = round_half_up(floor, denominator)
         if result != round_half_up(floor + values.shape[1], denominator):
-            remainders = carried[row] % bottom[row]
+            remainders = values[row] % bottom[row] * top[row] % bottom[row]
             rest = sum(map(Fraction, remainders.tolist(), bottom[row].tolist()), Fraction(0))
             result = rounded((floor + rest) / denominator)
         sums.append(result)

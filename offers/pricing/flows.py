@@ -50,10 +50,10 @@ class Flows:
         series = cast(list[Hourly], [site.metered for site in sites])
         joined = np.concatenate(series, axis=1, dtype=np.int64)
         metered = joined.reshape(2, len(sites), -1)[:, :, tariff.span]
-        self.has_gaps = bool(metered.min() < 0)
         self.imported: Hourly = metered[0]
         self.exported: Hourly = metered[1]
         netted = np.minimum(self.imported, self.exported)
+        self.has_gaps = bool(netted.min() < 0)
         self.imported -= netted
         self.exported -= netted
         #: Export up to the limit, and the parts of a Wh that it is counted in.
@@ -86,7 +86,7 @@ class Flows:
     @property
     def above_limit(self) -> Hourly:
         """In units of 1 ÷ `parts` Wh."""
-        return self.exported * self.parts - self._within
+        return (self.exported if self.parts == 1 else self.exported * self.parts) - self._within
 
     def above_limit_wh(self, exported: list[int]) -> list[int]:
         """Each site's sum of `above_limit`, rounded to a Wh, given that of `exported`."""
@@ -141,10 +141,10 @@ class Flows:
     def accuracy(self) -> tuple[Hourly, Hourly]:
         """K as a numerator and a denominator. It is 1 in hours whose terms ask for no forecast."""
         span = self._tariff.span
-        forecast = np.maximum(self.forecast[:, span], 0)
-        top = np.minimum(forecast, self.exported)
-        bottom = forecast + self.exported - top
-        bottom += bottom == 0
+        top = np.maximum(self.forecast[:, span], 0)
+        bottom = np.maximum(top, self.exported)
+        np.minimum(top, self.exported, out=top)
+        np.maximum(bottom, 1, out=bottom)
         unweighted = ~self._tariff.forecast_hours[span]
         if unweighted.any():
             top[:, unweighted] = bottom[:, unweighted] = 1

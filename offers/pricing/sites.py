@@ -16,7 +16,7 @@ from offers.pricing.tariff import Tariff
 from offers.units import WH_PER_MWH, round_each, round_half_up
 
 #: Sites priced at a time: few enough for their arrays to stay in the processor's cache.
-_CHUNK = 64
+_CHUNK = 48
 
 
 class SiteHeld(NamedTuple):

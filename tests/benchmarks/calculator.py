@@ -42,7 +42,7 @@ def make_market(prices):
 
 
 def make_contract(terms, random, **fields):
-    """One solar site, which exports at noon and now and then goes over its limit."""
+    """One solar site, which exports at noon and now and then goes over its limit. In 32 bits, as stored."""
     sun = np.maximum(np.sin((MONTH.clock_hours - 6) * np.pi / 12), 0)
     load = random.integers(2_000, 30_000, MONTH.hours)
     output = (sun * random.integers(0, 80_000, MONTH.hours)).astype(np.int64)
@@ -54,8 +54,8 @@ def make_contract(terms, random, **fields):
         voltage_class=voltage_class,
         zones=int(random.integers(1, 4)) if household else 1,
         installed_w=50_000,
-        metered=np.stack([load, output]),
-        forecast_export=(sun * 30_000).astype(np.int64) if terms.export.forecast_accuracy else None,
+        metered=np.stack([load, output]).astype(np.int32),
+        forecast_export=(sun * 30_000).astype(np.int32) if terms.export.forecast_accuracy else None,
         **{"contracted_w": 100_000} | fields,
     )
     return ContractMonth(periods=[Period(terms, date.min, date.max)], sites=[site], household=household)

@@ -22,8 +22,9 @@ from tests.ports import free_port
 
 MANY = int(os.environ.get("BENCHMARK_SITES", 100_000))
 FEW, SOME = 100, max(MANY // 10, 200)
-USERS, SAMPLES, LONGEST_LOAD = 50, 40, 60
-SECOND_MONTH = MONTH + 4
+USERS, SAMPLES, LONGEST_LOAD = 50, 90, 120
+#: Closed by two workers alone, and then while visitors ask for pages.
+QUIET_MONTHS, BUSY_MONTHS = (MONTH + 4,), (MONTH + 6, MONTH + 7, MONTH + 8)
 ROOT = Path(__file__).resolve().parents[2]
 ADMIN_LISTS = [
     "contracts/contract",
@@ -110,11 +111,9 @@ def page_times(url):
             client = logged_in(number)
             for name, path in cabinet_pages(number).items():
                 times.setdefault(name, []).append(took(client, path))
-            if number < SAMPLES // 2 + 2:
-                for name in ADMIN_LISTS:
-                    times.setdefault(f"admin list of {name.split('/')[1]}s", []).append(
-                        took(staff, f"/admin/{name}/")
-                    )
+            for name in ADMIN_LISTS:
+                took_staff = took(staff, f"/admin/{name}/")
+                times.setdefault(f"admin list of {name.split('/')[1]}s", []).append(took_staff)
         return {name: float(np.percentile(values[2:], 95)) for name, values in times.items()}
 
 
@@ -191,18 +190,18 @@ def close_on_workers(url, count, with_visitors):
                 for visitor in visitors:
                     pool.submit(visit, *visitor)
             started = time.perf_counter()
-            month = SECOND_MONTH + 2 * with_visitors
-            report = run_close(month, on=(month + 1).day(8))
+            months = BUSY_MONTHS if with_visitors else QUIET_MONTHS
+            reports = [run_close(month, on=(month + 1).day(8)) for month in months]
             took, until[0] = time.perf_counter() - started, 0
-        assert report.counts == {Status.ISSUED: count}, report.counts
-        return took / count * 1000, statuses
+        assert all(report.counts == {Status.ISSUED: count} for report in reports)
+        return took / count / len(months) * 1000, statuses
 
 
 def measure():
     if not os.environ.get("DATABASE_URL", "").startswith("postgres"):
         sys.exit("The part “scale” needs DATABASE_URL to name a PostgreSQL server.")
     with database(SOME) as url:
-        in_a_new_process(populate, url, SOME, (MONTH, SECOND_MONTH, SECOND_MONTH + 2))
+        in_a_new_process(populate, url, SOME, (MONTH, *QUIET_MONTHS, *BUSY_MONTHS))
         alone, _, _ = in_a_new_process(close, url, SOME)
         shared, _ = in_a_new_process(close_on_workers, url, SOME, False)
         yield Figure(f"close of {SOME:,} sites on two workers", shared, "ms a site", alone, "one process")
