@@ -7,6 +7,7 @@ import pytest
 from billing.contracts import operations as contracts
 from billing.documents import files
 from billing.documents.models import Document
+from billing.settlements.advances import issue_advances
 from tests import builders, pdfs
 
 pytestmark = pytest.mark.django_db
@@ -97,6 +98,21 @@ def test_an_invoice_shows_each_step_to_its_one_amount():
         "Діє попередження про припинення постачання з 04.05.2026",
     )
     assert "Чинного попередження" not in page
+
+
+def test_an_advance_that_goes_on_to_pay_for_distribution_is_not_called_unpaid_debt():
+    contract = builders.contract("de-self")
+    builders.declared(contract, wh=800_000)
+    issue_advances(builders.MARCH, on=date(2026, 2, 2))
+    builders.payment(contract, 18_816_00, date(2026, 2, 20), document=contract.documents.get())
+    builders.settled(contract)
+
+    page = page_of(Kind.INVOICE)
+
+    # 800 kWh were paid for and 743 taken, at 19.60 and VAT.
+    assert "за цей місяць −18 816,00 З авансу зараховано в оплату інших рахунків +1 340,64" in page
+    assert "Не сплачено" not in page
+    assert "Переплата на особовому рахунку −1 340,64" in page_of(Kind.DISTRIBUTION_INVOICE)
 
 
 def test_an_invoice_that_credit_covers_asks_for_nothing():
