@@ -53,6 +53,7 @@ def document_list(request: HttpRequest, membership: Membership) -> HttpResponse:
         "form": form,
         "page": Paginator(form.chosen(), DOCUMENTS_A_PAGE).get_page(request.GET.get("page")),
         "to_pay": listing.to_pay,
+        "zip_limit": DOCUMENTS_A_ZIP,
         "may_invoice": access.allows(membership, Role.ACCOUNTANT),
     }
     return render(request, "cabinet/documents.html", context)

@@ -49,6 +49,8 @@ def test_documents_are_filtered_by_kind_period_and_state(client, contract):
 
 def test_a_zip_holds_and_receives_the_filtered_documents_within_a_bound(client, contract, monkeypatch):
     monkeypatch.setattr(documents, "DOCUMENTS_A_ZIP", 2)
+    assert "documents.zip" not in client.get(LIST).text
+    assert "documents.zip?kind=invoice" in client.get(LIST + "?kind=invoice").text
     assert "Вибрано документів: 4" in client.get("/cabinet/1/documents.zip", follow=True).text
     assert not Receipt.objects.exists()
     archive = ZipFile(BytesIO(client.get("/cabinet/1/documents.zip?kind=invoice").getvalue()))
