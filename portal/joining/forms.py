@@ -115,13 +115,19 @@ class SiteForm(DraftForm):
             "eic": _("16 characters, printed on your bill and in the distribution contract."),
             "type": _("A house, a flat, a shop, a workshop…"),
             "voltage_class": _("Class 2 is below 27.5 kV, as nearly all homes and offices are."),
+            "group": _("It is in the metering point’s passport, or ask your system operator."),
+            "zones": _("1 for an ordinary meter, 2 for a day and night one."),
+            "installed_kw": _("Of your solar panels or other generation."),
             "export_kw": _("Empty: the offer’s share of the contracted power."),
         }
 
     def fit(self, terms: Terms, on: date) -> None:
         self.fields["dso"] = forms.ChoiceField(
-            label=capfirst(_("system operator")), choices=[("", "—"), *queries.operators(terms).items()]
+            label=capfirst(_("system operator")),
+            help_text=_("The company whose lines the site is connected to."),
+            choices=[("", "—"), *queries.operators(terms).items()],
         )
+        self.fields["installed_kw"].required = terms.criteria.needs == "generator"
         self.initial["group"] = self.instance.group or terms.criteria.group
         if not terms.export:
             del self.fields["export_kw"]

@@ -72,6 +72,12 @@ def test_only_the_kinds_of_applicant_that_the_offer_takes_are_asked_about(client
     assert ("ЄДРПОУ" in page) == (offer != "household")
 
 
+@pytest.mark.parametrize(("offer", "is_asked"), [("mek-household", True), ("household", False)])
+def test_the_generators_power_is_optional_only_where_the_offer_needs_none(client, offer, is_asked):
+    page = client.post(url("new_site", draft(offer)), {"contracted_kw": "10"})
+    assert ("installed_kw" in page.context["form"].errors) is is_asked
+
+
 def test_too_early_a_start_is_answered_with_the_earliest_day(client):
     page = client.post(url("supply", draft("okko-4")), {"starts_on": "2026-03-20"})
     assert "01.04.2026" in page.context["form"].errors["starts_on"][0]
