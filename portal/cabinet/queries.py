@@ -9,6 +9,8 @@ from billing.contracts.models import Contract
 from billing.documents.models import Document
 from billing.ledger.allocation import Allocation
 from billing.ledger.queries import Balance
+from billing.payouts.models import Payout
+from billing.payouts.queries import payouts
 from billing.settlements.models import Settlement
 from billing.settlements.queries import settlements
 from billing.settlements.reckoning import unbilled_months
@@ -26,6 +28,35 @@ class Standing(NamedTuple):
 def standing(balance: Balance, debts: Allocation) -> Standing:
     """An advance that is asked for is to pay, and one that is paid is not to receive."""
     return Standing(debts.to_pay, debts.credit - balance.export - balance.payout, balance.charges)
+
+
+class Earnings(NamedTuple):
+    """Where a month's sum in the consumer's favour has gone, over its act and corrections. Kopecks."""
+
+    paid: int = 0
+    waiting: int = 0
+    #: Set off against other months' invoices.
+    used: int = 0
+    #: The first deadline of what is waiting.
+    due_on: date | None = None
+
+
+def earnings(contract: Contract, settlement: Settlement) -> Earnings:
+    act = settlement.content
+    if not act.bought:
+        return Earnings()
+    rows = [
+        row
+        for row in payouts(contract)
+        if row.act and row.act.month == settlement.month and row.state != Payout.State.CANCELLED
+    ]
+    total, paid = sum(row.amount for row in rows), sum(row.amount for row in rows if row.paid_on)
+    return Earnings(
+        paid=paid,
+        waiting=total - paid,
+        used=max(-settlement.balance - total, 0) if act.uses_set_off else 0,
+        due_on=min((row.due_on for row in rows if row.due_on and not row.paid_on), default=None),
+    )
 
 
 class Due(NamedTuple):

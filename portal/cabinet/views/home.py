@@ -73,9 +73,11 @@ def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:
     offer = book.contract_version(contract, today)
     debts = supply_debts(contract.pk)
     overdue = debts.overdue(today)
+    standing = queries.standing(balance(contract.pk), debts)
+    latest = next((row.settlement for row in months if row.settlement), None)
     context = {
         "contract": contract,
-        "standing": queries.standing(balance(contract.pk), debts),
+        "standing": standing,
         "warning": warnings.in_force(contract.pk, on=today),
         "overdue": sum(debt.left for debt in overdue),
         "overdue_since": overdue[0].due_on if overdue else None,
@@ -86,7 +88,8 @@ def _overview(request: HttpRequest, membership: Membership) -> HttpResponse:
         "estimate": running and estimate(contract, running, book, today=today),
         "has_hourly_prices": running and offer and follows_market(offer.terms),
         "months": [row for row in months if row.month != running][:RECENT_MONTHS],
-        "latest": next((row.settlement for row in months if row.settlement), None),
+        "latest": latest,
+        "payout_due_on": latest and standing.to_receive and queries.earnings(contract, latest).due_on,
         "offer_name": offer and offer.terms.name.in_language(get_language()),
         "sites": contract.sites.all(),
     }

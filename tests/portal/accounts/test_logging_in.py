@@ -188,3 +188,7 @@ def test_an_unverified_sign_up_made_staff_must_still_confirm(client):
     sign_up(client)
     User.objects.update(is_staff=True)
     assert log_in(client).redirect_chain[-1][0] == "/accounts/confirm-email/"
+
+
+def test_signing_up_speaks_also_to_those_with_no_contract_yet(client):
+    assert "Якщо ні — будь-яку свою" in client.get("/accounts/signup/").text

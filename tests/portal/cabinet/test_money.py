@@ -61,7 +61,7 @@ def test_a_payout_is_shown_with_its_state(read):
     builders.settled(contract("mek-household"), taken=0, given=builders.at_noon(10_000))
     page = read(MONEY)
     assert "сплачувати нічого не потрібно" in page
-    assert "березень 2026 до 15.04.2026 → UA98…0001 1 193,50 грн" in page
+    assert "березень 2026 до 15.04.2026 → UA98…0001 A-2026-000001 1 193,50 грн" in page
 
 
 def test_a_replaced_advance_is_neither_paid_nor_to_pay(read):

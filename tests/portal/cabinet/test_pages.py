@@ -10,6 +10,7 @@ from billing.contracts.models import Membership
 from billing.documents.models import DocumentFile
 from billing.ledger.debts import supply_debts
 from billing.ledger.queries import balance
+from billing.payouts.operations import confirm_from_statement
 from offers import catalogue
 from portal.cabinet import queries
 from tests import builders, logins
@@ -81,6 +82,45 @@ def test_a_month_covered_by_earlier_credit_asks_for_no_payment(read):
     builders.settled(own, MARCH - 1, taken=0, given=10_000)
     builders.settled(own)
     assert "Сплатити до" not in read(MONTH)
+
+
+def test_a_month_says_what_is_left_of_it_and_whether_that_is_late(read):
+    own = contract()
+    builders.settled(own, MARCH - 1, taken=2000)
+    builders.payment(own, 1000_00, date(2026, 3, 12))
+    builders.settled(own, MARCH - 1, on=date(2026, 4, 1))
+    builders.settled(own)
+    late = read("/cabinet/1/months/2026-02/")
+    assert "Залишилося сплатити 5 289,92 грн Сплатити до 13.03.2026 оплату прострочено Сплатити" in late
+    assert "Залишилося сплатити 6 954,48 грн Сплатити до 15.04.2026 Сплатити" in read(MONTH)
+
+
+def exporter_paid_for(month, amount, on):
+    own = contract("mek-household")
+    builders.settled(own, month, taken=0, given=builders.at_noon(10_000))
+    assert confirm_from_statement(
+        key="row", on=on, amount=amount, iban=own.payout_iban, tax_id="", purpose=""
+    )
+    return own
+
+
+def test_a_month_that_was_paid_out_promises_nothing_more(read):
+    own = exporter_paid_for(MARCH, 1193_50, date(2026, 4, 9))
+    builders.payment(own, 100_00, date(2026, 4, 9))
+    assert "На вашу користь 1 193,50 грн Виплачено вам 1 193,50 грн" in read(MONTH)
+    assert "15.04.2026" not in read(MONTH) + read("/cabinet/1/")
+
+
+def test_a_corrected_months_earnings_add_up_to_what_was_used_paid_and_is_waiting(read):
+    own = exporter_paid_for(MARCH - 1, 1078_00, date(2026, 3, 12))
+    builders.settled(own, taken=100)
+    builders.settled(own, MARCH - 1, taken=0, given=builders.at_noon(15_000), on=date(2026, 4, 9))
+    page = read("/cabinet/1/months/2026-02/")
+    assert (
+        "На вашу користь 1 617,00 грн Зараховано в оплату інших рахунків 320,98 грн "
+        "Виплачено вам 1 078,00 грн Залишок до виплати 218,02 грн"
+    ) in page
+    assert "Виплатимо до 16.04.2026" in page
 
 
 def test_several_contracts_are_listed_with_their_balances(read):
@@ -188,7 +228,7 @@ def test_the_number_of_queries_does_not_grow_with_months_sites_or_contracts(clie
         "/cabinet/": 13,
         "/cabinet/1/": 30,
         "/cabinet/1/months/": 7,
-        MONTH: 10,
+        MONTH: 9,
         MONTH + "5/": 6,
         MONTH + "5/13/": 6,
         "/cabinet/1/prices/": 19,

@@ -9,7 +9,6 @@ from django.utils import timezone
 from billing.contracts import plain_words
 from billing.contracts.models import Membership
 from billing.ledger.debts import supply_debts
-from billing.ledger.queries import balance
 from billing.settlements.breakdown import Day, SiteHour
 from billing.settlements.models import Settlement
 from billing.settlements.outlook import follows_market
@@ -38,7 +37,7 @@ def month_page(request: HttpRequest, membership: Membership, month: Month) -> Ht
     reading = Reading(contract, month, found, request.GET.get("site", ""))
     context |= _lines(reading) | _hours(reading) | {"reading": reading, "result": found.result}
     if settlement := found.settlement:
-        return render(request, "cabinet/months/billed.html", context | _bill(settlement, reading))
+        return render(request, "cabinet/months/billed.html", context | _bill(settlement, reading, today))
     return render(request, "cabinet/months/estimated.html", context)
 
 
@@ -81,15 +80,18 @@ def _hours(reading: Reading) -> dict[str, Any]:
     }
 
 
-def _bill(settlement: Settlement, reading: Reading) -> dict[str, Any]:
+def _bill(settlement: Settlement, reading: Reading, today: date) -> dict[str, Any]:
     contract, act = reading.contract, settlement.content
-    debts = supply_debts(contract.pk)
+    unpaid = [debt for debt in supply_debts(contract.pk).unpaid if debt.month == reading.month]
+    due_on = min((debt.due_on for debt in unpaid), default=None)
     return {
         "settlement": settlement,
         "act": act,
         "changes": sums.changes(act),
-        "standing": queries.standing(balance(contract.pk), debts),
-        "is_unpaid": any(debt.month == reading.month for debt in debts.unpaid),
+        "left": sum(debt.left for debt in unpaid),
+        "due_on": due_on,
+        "is_overdue": due_on is not None and due_on < today,
+        "earnings": queries.earnings(contract, settlement),
         "documents": queries.documents(contract).filter(month=reading.month),
     }
 
