@@ -13,9 +13,11 @@ if TYPE_CHECKING:
 
 __all__ = ["KINDS", "QuestionsError", "Report", "import_file"]
 
+_HOMES = {"QuestionsError": "billing.tables.questions", "Report": "billing.imports.reports"}
+
 
 def __getattr__(name: str) -> Any:
     # Django imports an app's package before any model may be imported.
     if name not in __all__:
         raise AttributeError(name)
-    return getattr(import_module("billing.imports.operations"), name)
+    return getattr(import_module(_HOMES.get(name, "billing.imports.operations")), name)

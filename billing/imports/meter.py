@@ -31,11 +31,11 @@ EXPORT = Column("export_kwh", "відпуск|А-|відпуск А-|обсяг 
 METER_LAYOUT = Layout((EIC, DATE, HOUR, IMPORT, EXPORT), keys=(EIC, DATE, HOUR), most_rows=MOST_ROWS)
 FORECAST_LAYOUT = Layout((EIC, DATE, HOUR), (IMPORT, EXPORT), keys=(EIC, DATE, HOUR), most_rows=MOST_ROWS)
 
-_FIGURES = Figures((IMPORT, EXPORT), places=3, most=2_000_000, rounds=True)
+ENERGY = Figures((IMPORT, EXPORT), places=3, most=2_000_000, rounds=True)
 
 
 def _read(kind: str, layout: Layout, upload: Upload) -> Callable[[], Report]:
-    reading = read_energy(upload, layout, _FIGURES)
+    reading = read_energy(upload, layout, ENERGY)
     months = reading.months
 
     @small_page_cache()
@@ -45,11 +45,9 @@ def _read(kind: str, layout: Layout, upload: Upload) -> Callable[[], Report]:
         names = [_("Import, kWh"), _("Export, kWh")]
         survey = effects.Survey(names, formats.kwh)
         for keys in chunks(sorted(months.keys, key=lambda key: key[::-1]), 250):
-            series = {key: months.series(key) for key in keys}
+            series = {key: reading.series(key) for key in keys}
             stored = _stored(kind, keys)
             for key, given in series.items():
-                for channel in reading.zero_channels:
-                    given[channel, given[1 - channel] != MISSING] = 0
                 survey.add(key, given, stored.get(key))
             changes += store_hourly(kind, series, source=upload.name, author=upload.author)
             gaps += _gaps(kind, series, stored)

@@ -22,8 +22,8 @@ from billing.imports import (
     volumes,
 )
 from billing.imports.reports import Report, Upload
-from billing.tables.problems import BadFileError, Problem, shown
-from billing.tables.questions import Interview, QuestionsError
+from billing.tables.problems import shown
+from billing.tables.questions import Interview
 from offers.hours import Month
 
 #: Each reads the whole file before it writes, and returns what is left to do in a transaction.
@@ -68,7 +68,7 @@ def import_file(
             % {"kind": kind, "kinds": ", ".join(KINDS)}
         )
     upload = Upload(name, stream, month, author, progress, Interview(name, answers or {}))
-    try:
+    with upload.being_read():
         # On SQLite a transaction stops every other writer, so the long reading and copying stay outside it.
         store = KINDS[kind](upload)
         upload.interview.settle()
@@ -80,7 +80,3 @@ def import_file(
                 transaction.set_rollback(True)
                 return report
             return replace(report, record_id=records.record(kind, upload, original, report).pk)
-    except (BadFileError, QuestionsError):
-        raise
-    except RefusedError as error:
-        raise BadFileError(name, [Problem(str(error))]) from error

@@ -1,6 +1,7 @@
 """What each kind of import is given, and what it gives back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import IO
 
@@ -8,10 +9,12 @@ from django.contrib.auth.base_user import AbstractBaseUser
 from django.utils.translation import gettext as _
 
 from billing.core.changes import Changes
+from billing.core.errors import RefusedError
 from billing.core.progress import Progress
 from billing.tables.columns import Layout
 from billing.tables.finding import Place
-from billing.tables.questions import Interview
+from billing.tables.problems import BadFileError, Problem
+from billing.tables.questions import Interview, QuestionsError
 from billing.tables.reading import Table
 from offers.hours import Month
 
@@ -26,6 +29,18 @@ class Upload:
     author: AbstractBaseUser | None
     progress: Progress
     interview: Interview
+    #: For a consumer's file: the site that it is about, where it names none.
+    own_site: str = ""
+
+    @contextmanager
+    def being_read(self) -> Iterator[None]:
+        """Makes any refusal but a question this file's `BadFileError`."""
+        try:
+            yield
+        except (BadFileError, QuestionsError):
+            raise
+        except RefusedError as error:
+            raise BadFileError(self.name, [Problem(str(error))]) from error
 
     def table(self, layout: Layout, place: Place | None = None) -> Table:
         return Table(self.name, self.stream, layout, self.progress, place=place, interview=self.interview)

@@ -113,6 +113,11 @@ def units_named(text: str) -> set[tuple[int, bool]]:
     return {(_POWERS[found["prefix"]], bool(found["hours"])) for found in _UNIT.finditer(_lower(text))}
 
 
+def without_units(text: str) -> str:
+    """`1` for `1, кВт·год`."""
+    return _UNIT.sub("", _lower(text)).strip(" ,()")
+
+
 def _word_key(text: str) -> str:
     """Equal for spellings that differ in case, spacing, punctuation or look-alike letters."""
     letters = re.sub(r"[\W_ʼ]", "", unicodedata.normalize("NFKC", text).upper().translate(LOOK_ALIKES))

@@ -66,6 +66,8 @@ TEMPLATES = [
         },
     },
 ]
+# A consumer's file of 2 MB comes back inside the form that answers questions about it.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 4 << 20
 FORM_RENDERER = "portal.forms.Renderer"
 LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
 LANGUAGE_COOKIE_SAMESITE = "Lax"

@@ -3,12 +3,10 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from billing.contracts.models.contracts import CONSUMER_KINDS, GROUPS
-from billing.tables.problems import BadFileError
 from offers import units
 from offers.eligibility import Applicant, SiteFacts
 from offers.hours import Month
@@ -83,7 +81,7 @@ class OwnHoursForm(QuestionsForm):
 
     readings = forms.FileField(
         label=_("File of hourly readings"),
-        help_text=_("Excel or CSV, up to 2 MB: date, hour, import and, if there is any, export in kWh."),
+        help_text=_("Excel or CSV, up to 2 MB: your operator’s file as it is, or our template."),
     )
     export_kw = _kilowatts(_("Permitted export power, kW"))
     voltage_class = forms.TypedChoiceField(
@@ -109,16 +107,7 @@ class OwnHoursForm(QuestionsForm):
         for name in ("kind", "dso", "contracted_kw", "installed_kw"):
             self.fields[name].required = True
 
-    def clean_readings(self) -> meter_files.Readings:
-        upload: UploadedFile = self.cleaned_data["readings"]
-        if (upload.size or 0) > meter_files.MOST_MEGABYTES << 20:
-            raise forms.ValidationError(_("The file is larger than 2 MB. Keep one site and at most a year."))
-        try:
-            return meter_files.read(upload.name or "", upload)
-        except BadFileError as error:
-            raise forms.ValidationError([str(problem) for problem in error.problems]) from error
-
-    def months(self) -> dict[Month, ContractMonth]:
+    def months(self, readings: meter_files.Readings) -> dict[Month, ContractMonth]:
         given = self.cleaned_data
         permitted: Decimal | None = given["export_kw"]
         site = SiteMonth(
@@ -136,5 +125,5 @@ class OwnHoursForm(QuestionsForm):
                 household=given["kind"] == ConsumerKind.HOUSEHOLD,
                 vat_payer=given["vat_payer"],
             )
-            for month, channels in given["readings"].months.items()
+            for month, channels in readings.months.items()
         }

@@ -1,4 +1,6 @@
 from django.contrib.auth.decorators import login_required
+from django.core.exceptions import ValidationError
+from django.core.files.base import ContentFile
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -8,7 +10,11 @@ from billing.contracts.criteria import served_operators
 from billing.contracts.on_offer import open_offers
 from billing.contracts.queries import OfferBook
 from billing.settlements.comparing import compare_hours
+from billing.tables.problems import BadFileError
+from billing.tables.questions import QuestionsError
 from offers.hours import Month
+from offers.terms import ConsumerKind
+from portal import questions
 from portal.cabinet.downloads import attachment
 from portal.limits import costly
 from portal.showcase import meter_files, queries, ranking
@@ -19,7 +25,12 @@ def offer_list(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     form = QuestionsForm(request.GET)
     applicant = form.applicant()
-    judged = [(offer, offer.obstacles(applicant)) for offer in open_offers(OfferBook(), on=today)]
+    # Most visitors are households, so the offers made for them alone come first.
+    offers = sorted(
+        open_offers(OfferBook(), on=today),
+        key=lambda offer: offer.terms.criteria.kinds != (ConsumerKind.HOUSEHOLD,),
+    )
+    judged = [(offer, offer.obstacles(applicant)) for offer in offers]
     context = {
         "form": form,
         "is_narrowed": form.has_changed(),
@@ -52,15 +63,22 @@ def offer_detail(request: HttpRequest, code: str) -> HttpResponse:
 @login_required
 @costly
 def compare(request: HttpRequest) -> HttpResponse:
-    form = OwnHoursForm(request.POST, request.FILES) if request.method == "POST" else OwnHoursForm()
+    if request.method != "POST":
+        return render(request, "showcase/compare.html", {"form": OwnHoursForm()})
+    file = questions.own_file(request, "readings")
+    form = OwnHoursForm(request.POST, file and {"readings": ContentFile(file.content, file.name)})
     context: dict[str, object] = {"form": form}
-    if form.is_valid():
-        comparison = compare_hours(form.months(), form.applicant(), on=timezone.localdate())
-        context |= {
-            "comparison": comparison,
-            "cards": ranking.cards(comparison),
-            "warnings": form.cleaned_data["readings"].warnings,
-        }
+    if form.is_valid() and file:
+        try:
+            readings = meter_files.read(file)
+        except QuestionsError as error:
+            return questions.ask(request, file, error.questions, "showcase/questions.html", {})
+        except BadFileError as error:
+            form.add_error("readings", ValidationError(list(map(str, error.problems))))
+        else:
+            comparison = compare_hours(form.months(readings), form.applicant(), on=timezone.localdate())
+            cards = ranking.cards(comparison)
+            context |= {"comparison": comparison, "cards": cards, "warnings": readings.warnings}
     return render(request, "showcase/compare.html", context)
 
 

@@ -33,6 +33,22 @@ def test_a_household_finds_its_offers_and_compares_them(page, check_page):
     expect(page.get_by_label("Файл із погодинними даними")).to_be_visible()
     check_page()
 
+    starts = (MARCH.starts_at(index) for index in range(MARCH.hours))
+    rows = ["Час;Відбір", *(f"{start:%Y-%m-%d %H:%M};1,5" for start in starts)]
+    file = {"name": "оператор.csv", "mimeType": "text/csv", "buffer": "\n".join(rows).encode("cp1251")}
+    page.get_by_label("Файл із погодинними даними").set_input_files(file)
+    page.get_by_label("Хто ви").select_option("household")
+    page.locator("[name=dso]").select_option(contract.sites.get().dso)
+    for name in ("contracted_kw", "installed_kw"):
+        page.locator(f"[name={name}]").fill("10")
+    page.get_by_role("button", name="Порівняти пропозиції").click()
+    page.get_by_label("Початок").check()
+    page.get_by_label("UTC", exact=True).check()
+    check_page()
+    page.get_by_role("button", name="Прочитати файл").click()
+    # 743 hours of 1.5 kWh at 4.32.
+    expect(page.get_by_role("main")).to_contain_text("4 814,64")
+
     page.goto(f"/cabinet/{contract.account}/compare/")
     page.get_by_text("За місяцями").first.click()
     expect(page.get_by_text("Ваша нинішня", exact=True)).to_be_visible()

@@ -25,6 +25,10 @@ def test_signing_up_with_an_imported_contracts_address_opens_its_bill(page, chec
     expect(page.get_by_role("main")).to_contain_text("До сплати 1 882,34 грн")
     check_page()
 
+    for section in ("money/", "money/statement/", "calendar/", "inbox/", "team/", "volumes/"):
+        assert page.goto(f"/cabinet/{contract.account}/{section}").ok
+        check_page()
+
     page.get_by_role("navigation").get_by_role("link", name="Документи").click()
     page.get_by_role("button", name="English").click()
     expect(page.get_by_role("heading", name="Documents", level=1)).to_be_visible()

@@ -1,6 +1,5 @@
 import json
 from datetime import datetime
-from io import BytesIO
 
 import numpy as np
 import pytest
@@ -9,10 +8,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from billing.contracts.models import Membership
+from billing.imports.own_files import OwnFile
 from billing.metering.operations import store_hourly
 from billing.planning import forecasts
 from billing.planning.suggestion import SUPPLIER_SOURCE
 from billing.tables.problems import BadFileError
+from billing.tables.questions import QuestionsError
 from offers.hours import KYIV, MISSING, Month
 from portal.cabinet.views.forecasts import files
 from tests import builders, logins
@@ -22,6 +23,8 @@ pytestmark = pytest.mark.django_db
 
 #: The first hour of 20 March, which is open on the 10th.
 OPEN = 19 * 24
+EIC = builders.eic(0)
+CYRILLIC = str.maketrans("x", "х")
 
 
 class Editor:
@@ -133,12 +136,43 @@ def test_a_file_of_hours_may_repeat_closed_days_unchanged(editor):
 def test_the_template_is_read_back_as_it_was_written(month):
     channels = np.arange(2 * month.hours).reshape(2, -1) * 7
     channels[1, 5] = MISSING
-    upload = files.read("f.xlsx", BytesIO(files.template(month, channels)), eic="", month=month)
+    upload = files.read(OwnFile("f.xlsx", files.template(month, channels)), eic=EIC, month=month)
     assert (upload.channels.tolist(), upload.warnings) == (channels.tolist(), [])
 
 
-@pytest.mark.parametrize(("day", "month"), [("29.03.2026", MARCH), ("25.10.2026", Month(2026, 10))])
-def test_a_files_row_of_24_values_is_refused_when_the_clocks_change(english, day, month):
-    text = f"date;channel;{';'.join(map(str, range(1, 25)))}\n{day};import{';1' * 24}\n"
-    with pytest.raises(BadFileError, match="the row has 24 values"):
-        files.read("f.csv", BytesIO(text.encode()), eic="", month=month)
+def days(*rows):
+    """A sheet of 1 kWh an hour, from each row's EIC and date."""
+    header = f"EIC;Дата;Канал;{';'.join(f'{hour}, кВт·год' for hour in range(1, 25))}"
+    return "\n".join([header, *(f"{eic};{day};А+{';1' * 24}" for eic, day in rows)]).encode()
+
+
+def test_24_values_are_not_taken_for_a_day_on_which_the_clocks_change(english):
+    spring, autumn = (OwnFile("f.csv", days((EIC, day))) for day in ("29.03.2026", "25.10.2026"))
+    with pytest.raises(BadFileError, match="Hour 24"):
+        files.read(spring._replace(answers={"hours.2026-03-29": "order"}), eic=EIC, month=MARCH)
+    with pytest.raises(QuestionsError, match="Which hour is left out"):
+        files.read(autumn, eic=EIC, month=Month(2026, 10))
+
+
+def test_a_code_with_look_alikes_is_the_site_and_another_site_is_named(english):
+    other, messy = builders.eic(2), EIC.lower().replace("z", "z ").translate(CYRILLIC)
+    content = days((EIC, "20.03.2026"), (messy, "21.03.2026"), (other, "22.03.2026"))
+
+    upload = files.read(OwnFile("f.csv", content), eic=EIC, month=MARCH)
+
+    assert (upload.channels[0] == 1000).sum() == 48
+    assert upload.warnings == [f"Figures of other sites were passed over: {other}."]
+    with pytest.raises(BadFileError, match=f"(?s)no values of import or export for {EIC}.*{other}"):
+        files.read(OwnFile("f.csv", days((other, "22.03.2026"))), eic=EIC, month=MARCH)
+
+
+def test_a_files_questions_are_asked_and_the_draft_waits(editor):
+    text = "Час;Відбір\n2026-03-20 01:00;2,5\n2026-03-20 02:00;3\n"
+    asked = editor.post("upload", {OPEN + 5: "7"}, file=SimpleUploadedFile("f.csv", text.encode()))
+    assert list(asked.context["form"].fields) == ["answer:stamp", "answer:zone"]
+
+    answers = {"answer:stamp": "end", "answer:zone": "Europe/Kyiv"}
+    preview = editor.client.post(editor.url("forecast_edit"), dict(asked.context["carried"]) | answers)
+    editor.go_on(preview, "save")
+
+    assert editor.saved()[[OPEN, OPEN + 1, OPEN + 5]].tolist() == [2500, 3000, 7000]

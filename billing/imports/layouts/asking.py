@@ -58,6 +58,8 @@ def site(upload: Upload, title: str, *, key: str = "site", sheet: str = "") -> s
     found = _eics(title) or _eics(upload.name)
     if len(found) == 1:
         return found.pop()
+    if upload.own_site and not found:
+        return upload.own_site
     text = _("Which site is the sheet “%s” about? Give its EIC.") % sheet if sheet else ""
     return upload.interview.write(
         key, text or _("Which site is the file about? Give its EIC."), "EIC", codes.eic

@@ -131,17 +131,19 @@ def _year(upload: Upload, lines: list[_Line]) -> int | None:
 
 
 def _meanings(upload: Upload, lines: list[_Line]) -> dict[tuple[str, str], MeterCode]:
-    """Those that staff keep, and unsaved ones from the answers."""
+    """Those that staff keep, and unsaved ones from the answers. A consumer's file has only the latter."""
     kept = MeterCode.objects.filter(sender__in={line.sender for line in lines})
-    known = {(each.sender, each.code): each for each in kept}
+    known = {} if upload.own_site else {(each.sender, each.code): each for each in kept}
+    question = _("Which channel is the code %(code)s of the sender %(sender)s?")
+    if not upload.own_site:
+        question += " " + _("The answer is remembered.")
     meanings, interview = {}, upload.interview
     for sender, code in dict.fromkeys((line.sender, line.code) for line in lines):
         if (meaning := known.get((sender, code))) is None:
             names, key = {"code": code, "sender": sender}, f"{sender}.{code}".lower()
             channel = interview.choose(
                 f"channel.{key}",
-                _("Which channel is the code %(code)s of the sender %(sender)s? The answer is remembered.")
-                % names,
+                question % names,
                 {each.value: str(each.label) for each in MeterCode.Channel},
             )
             eic = None
@@ -149,7 +151,7 @@ def _meanings(upload: Upload, lines: list[_Line]) -> dict[tuple[str, str], Meter
                 text = _(
                     "Which site is the code %(code)s about? Give its EIC, unless the code is not needed."
                 )
-                eic = interview.write(f"site.{key}", text % names, "EIC", codes.eic)
+                eic = upload.own_site or interview.write(f"site.{key}", text % names, "EIC", codes.eic)
             meaning = MeterCode(sender=sender, code=code, channel=channel or "", eic=eic or "")
         meanings[sender, code] = meaning
     return meanings

@@ -10,10 +10,10 @@ from billing.core import formats
 from billing.imports.common import outside
 from billing.imports.hourly import Figures, repeated
 from billing.imports.models import MeterCode
-from billing.imports.months import ConflictError, Months
+from billing.imports.months import ConflictError, Key, Months
 from billing.imports.reports import first_few
 from billing.tables.problems import UnreadableError
-from offers.hours import Month
+from offers.hours import MISSING, Hourly, Month
 
 
 @dataclass
@@ -26,6 +26,12 @@ class Reading:
     zero_channels: Sequence[int] = ()
     #: To remember once the file is stored.
     new_codes: Sequence[MeterCode] = ()
+
+    def series(self, key: Key) -> Hourly:
+        given = self.months.series(key)
+        for channel in self.zero_channels:
+            given[channel, given[1 - channel] != MISSING] = 0
+        return given
 
 
 class Intervals:

@@ -49,9 +49,12 @@ def read_energy(upload: Upload, layout: Layout, figures: Figures) -> Reading:
     if maket.is_maket(upload.stream):
         return maket.read(upload, figures)
     grids = open_grids(upload.stream, layout.most_rows)
-    if not (place := _find(grids, *layout.required)):
-        if places := sheets.find(grids):
-            return sheets.read_energy(upload, places, figures)
+    place = _find(grids, *layout.required)
+    # A sheet may have “Дата” and “Година” above its row of hours.
+    is_long = place and any(place.position(each) is not None for each in figures.channels)
+    if not is_long and (places := sheets.find(grids)):
+        return sheets.read_energy(upload, places, figures)
+    if not place:
         place = _find_timed(grids, figures.channels) or _find_timed(grids, []) or find_header(grids, layout)
     positions, zeros = _channels(upload, place, layout, figures.channels)
     eic = "" if place.position(EIC) is not None else asking.site(upload, f"{place.grid.sheet} {place.title}")

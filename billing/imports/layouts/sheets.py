@@ -19,7 +19,7 @@ from billing.imports.layouts.reading import Intervals, Reading, wrong_total
 from billing.imports.models import MeterCode
 from billing.imports.reports import Upload, first_few
 from billing.tables.clock import read_time
-from billing.tables.columns import Column, Layout, Quantity, units_named
+from billing.tables.columns import Column, Layout, Quantity, units_named, without_units
 from billing.tables.finding import Place
 from billing.tables.grids import Cells, Grid
 from billing.tables.problems import Problem, UnreadableError, shown
@@ -28,7 +28,7 @@ from billing.tables.rows import Row, checked
 
 _HOURS = tuple(Column(str(number), quantity=Quantity.AS_WRITTEN) for number in range(1, 26))
 _DAY_TOTAL = Column("total", quantity=Quantity.AS_WRITTEN)
-_CHANNEL = Column("channel", "канал|напрям|напрямок|параметр|вид енергії")
+_CHANNEL = Column("channel", "канал|напрям|напрямок|параметр|показник|вид енергії")
 _LAYOUT = Layout((), (DATE, EIC, _CHANNEL), keys=(DATE, EIC))
 _CHANNEL_WORDS = (
     re.compile(r"відб[іi]р|відбору|спожив|import|(?<![^\W_])[aа] ?\+", re.I),
@@ -90,7 +90,7 @@ def _label(text: str) -> int | None:
         raise UnreadableError
 
     try:
-        return read_time(text, no_day).minutes
+        return read_time(without_units(text), no_day).minutes
     except UnreadableError:
         return None
 

@@ -1,6 +1,6 @@
 """A file's way in: upload, questions, a preview, and confirmation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -23,11 +23,11 @@ from unfold.widgets import (
 from billing.core.errors import RefusedError
 from billing.imports import waiting
 from billing.imports.models import KIND_NAMES
-from billing.tables.questions import Question
 from offers.hours import Month
 from portal import jobs
 from portal.jobs import kinds, queries
 from portal.jobs.models import Job
+from portal.questions import AnswersForm, answers_in
 from portal.staff import audit
 from portal.staff.fields import MonthFormField
 from portal.staff.pages.bank_preview import start_preview
@@ -57,9 +57,6 @@ KINDS: dict[str, list[str]] = {
 LARGE_BYTES = 2 << 20
 _SESSION_KEY = "waiting files"
 _MOST_WAITING = 20
-_ANSWER = "answer:"
-#: Django takes 1,000 fields in a form, and earlier answers travel in it too.
-_MOST_QUESTIONS = 100
 
 
 def _allowed_kinds(request: HttpRequest) -> list[tuple[str, StrOrPromise]]:
@@ -110,23 +107,8 @@ class UploadPage(Page):
         return redirect(_check_page(token))
 
 
-class AnswersForm(forms.Form):
-    """The open questions, and hidden in it the answers so far: a tab confirms only what it has shown."""
-
-    def __init__(self, answers: dict[str, str], questions: Sequence[Question]) -> None:
-        super().__init__(initial={_ANSWER + key: value for key, value in answers.items()})
-        for key in answers:
-            self.fields[_ANSWER + key] = forms.CharField(widget=forms.HiddenInput)
-        for question in questions[:_MOST_QUESTIONS]:
-            # An answer may make another needless, so an empty one is simply asked again.
-            common: dict[str, Any] = {"label": question.text, "required": False, "help_text": question.fault}
-            self.fields[_ANSWER + question.key] = (
-                forms.ChoiceField(choices=list(question.choices.items()), **common)
-                if question.choices
-                else forms.CharField(
-                    widget=UnfoldAdminTextInputWidget({"placeholder": question.pattern}), **common
-                )
-            )
+class _AnswersForm(AnswersForm):
+    text_widget = UnfoldAdminTextInputWidget
 
 
 class CheckPage(Page):
@@ -152,17 +134,12 @@ class CheckPage(Page):
         token, kind, name, month = held[0]
         if not request.user.has_perms(KINDS[kind]):
             raise PermissionDenied
-        answers = {
-            key.removeprefix(_ANSWER): str(value)
-            for key, value in request.POST.items()
-            if key.startswith(_ANSWER) and value and "\0" not in f"{key}{value}"
-        }
         return kinds.Import(
             token=token,
             kind=kind,
             name=name,
             month=Month.parse(month) if month else None,
-            answers=answers,
+            answers=answers_in(request),
             dry_run="confirm" not in request.POST,
         )
 
@@ -210,7 +187,7 @@ class CheckPage(Page):
         context = self.get_context_data(
             work=work,
             kind_name=KIND_NAMES[work.kind],
-            form=AnswersForm(work.answers, reading.questions),
+            form=_AnswersForm(work.answers, reading.questions),
             report=reading.report,
             has_questions=bool(reading.questions),
             address=_check_page(work.token),

@@ -1,5 +1,5 @@
 import re
-from datetime import date
+from datetime import date, timedelta
 from html import unescape
 
 import pytest
@@ -8,7 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import resolve
 
 from billing.contracts.models import Offer
+from billing.imports.models import MeterCode
 from billing.metering.models import HourlySeries
+from offers.hours import hours_in_day
 from tests import builders, logins
 from tests.builders import MARCH
 
@@ -75,10 +77,61 @@ def test_comparing_a_file_needs_a_login(client):
 @pytest.mark.parametrize(("export", "kopecks"), [(True, 954_012), (False, 1_431_018)])
 def test_a_file_is_priced_and_not_stored(client, export, kopecks):
     builders.prices()
-    ranked = upload(client, march(export)).context["comparison"].ranked
     # 743 hours at 8.00 + 0.70 + 2.00, with VAT.
-    assert next(each.total for each in ranked if each.terms.code == "volyn-834") == kopecks
+    assert cost(upload(client, march(export))) == kopecks
     assert not HourlySeries.objects.exists()
+
+
+def cost(page):
+    return next(each.total for each in page.context["comparison"].ranked if each.terms.code == "volyn-834")
+
+
+def lengths():
+    return [(day, hours_in_day(day)) for day in MARCH.days]
+
+
+def by_day():
+    rows = [f"{day.day}{';1,5' * hours}" for day, hours in lengths()]
+    hours = ";".join(map(str, range(1, 25)))
+    return ["Відбір за березень 2026, кВт·год", "Дата;Година", f";{hours}", *rows]
+
+
+def from_zero():
+    rows = [f"{day};{hour};1,5" for day, hours in lengths() for hour in range(hours)]
+    return ["Дата;Година;Відбір", *rows]
+
+
+def quarters():
+    starts = (MARCH.starts_at(0) + timedelta(minutes=15 * step) for step in range(4 * MARCH.hours))
+    return ["timestamp;Grid_Supply_kW", *(f"{start.isoformat()};1.5" for start in starts)]
+
+
+def maket():
+    return [f"((//30817:{day:%m%d}:0123:++\n(0011):{1.5 * n}{':1.5' * n}:\n==))" for day, n in lengths()]
+
+
+@pytest.mark.parametrize(
+    ("lines", "rounds"),
+    [
+        (by_day, []),
+        (from_zero, []),
+        (quarters, [{"import": "Grid_Supply_kW", "export": "zero"}, {"stamp": "start", "unit": "kw"}]),
+        (maket, [{"year": "2026", "channel.0123.0011": "import"}]),
+    ],
+)
+def test_an_operators_file_is_priced_in_any_layout_after_its_questions(client, lines, rounds):
+    builders.prices()
+    MeterCode.objects.create(sender="0123", code="0011", channel="export", eic=builders.eic(1))
+    page, answers = upload(client, "\n".join(lines()).encode()), {}
+    for given in rounds:
+        answers |= {f"answer:{key}": value for key, value in given.items()}
+        page = client.post("/offers/compare/file/", dict(page.context["carried"]) | answers)
+    assert cost(page) == 1_431_018
+
+
+def test_a_file_that_comes_back_damaged_is_a_bad_request(client):
+    client.force_login(logins.verified("guest@example.com"))
+    assert client.post("/offers/compare/file/", {**SITE, "asked_file": "?"}).status_code == 400
 
 
 def test_the_template_is_read_back_and_its_empty_month_is_named(client):
@@ -124,3 +177,17 @@ def test_a_comparison_leads_to_the_zones_that_it_priced_also_on_ones_own_offer(c
 
 def test_no_other_page_hides_an_offer_coded_compare():
     assert resolve("/offers/compare/").view_name == "showcase:detail"
+
+
+def test_households_find_their_offers_first_and_the_trade_words_explained(client):
+    listed = client.get("/offers/")
+    first = [offer.terms.code for offer in listed.context["fitting"][:3]]
+    assert sorted(first) == ["household", "mek-household", "mek-household-capped"]
+    for page in (listed, client.get("/offers/mek-household-capped/")):
+        assert "Ціна РДН (ринку «на добу наперед»)" in page.text
+        assert "без ПДВ, до утримання податків" in page.text
+
+
+@pytest.mark.parametrize("address", ["/offers/mek-household/", "/api/v1/offers/mek-household/"])
+def test_the_offer_to_fall_back_to_is_called_by_its_name(client, address):
+    assert "перейде на пропозицію «Побутова»" in client.get(address).text

@@ -14,7 +14,9 @@ from billing.contracts.models import Membership
 from billing.core.errors import RefusedError
 from billing.planning import forecasts
 from billing.planning.suggestion import SUPPLIER_SOURCE, suggest_for
+from billing.tables.questions import QuestionsError
 from offers.hours import MISSING, Mask
+from portal import questions
 from portal.cabinet.downloads import attachment
 from portal.cabinet.guard import member_required, user_of
 from portal.cabinet.views.forecasts import clashes, files, showing
@@ -119,9 +121,13 @@ def _suggest(request: HttpRequest, draft: Draft) -> HttpResponse:
 
 
 def _upload(request: HttpRequest, draft: Draft) -> HttpResponse:
-    if (file := request.FILES.get("file")) is None:
+    if (file := questions.own_file(request, "file")) is None:
         raise RefusedError(_("Choose a file with the forecast first."))
-    upload = files.read(file.name or "", file, eic=draft.chosen.site.eic, month=draft.chosen.month)
+    try:
+        upload = files.read(file, eic=draft.chosen.site.eic, month=draft.chosen.month)
+    except QuestionsError as error:
+        page = "cabinet/forecasts/questions.html"
+        return questions.ask(request, file, error.questions, page, showing.frame(draft))
     for warning in upload.warnings:
         messages.warning(request, warning)
     draft.fill(upload.channels, upload.channels != MISSING)
