@@ -1,5 +1,6 @@
 import csv
 import io
+from pathlib import Path
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -144,3 +145,14 @@ def test_a_bill_whose_correction_is_held_is_exported_with_the_reason(closed):
 
     assert (row["status"], row["balance"]) == ("issued", "6954.48")
     assert row["reason"] == "the month’s export has a negative value"
+
+
+def test_the_manuals_example_files_make_a_bill():
+    run("setup")
+    for path in sorted(Path(__file__).parents[3].glob("docs/examples/*.csv")):
+        run("import_data", path.stem, path)
+
+    run("close_month", "2026-03", "--on", "2026-04-08")
+
+    # 5.2 MWh × (7,000 × 1.15 + 713.68 + 2,000), with VAT.
+    assert [(row["account"], row["balance"]) for row in exported("settlements")] == [("100001", "67165.37")]
