@@ -100,7 +100,7 @@ def allocate(
 
     Money goes to the invoice that it names, else to the month that it names, and the rest to the oldest debt.
     What is left waits for the next debt. On the day that an advance is replaced, what was paid on it goes to
-    the energy of its month, then to other energy, as the final invoice shows it.
+    the energy of its month, then to other energy, then to distribution, as the final invoices show it.
     """
     ordered = sorted(debts, key=lambda debt: (debt.due_on, debt.purpose, debt.arose_on))
     arriving: dict[date, list[Credit]] = defaultdict(list)
@@ -123,7 +123,8 @@ def allocate(
         waiting = [_pay(credit, refunds, day) for credit in waiting]
         not_distribution = [debt for debt in standing if debt.purpose is not Purpose.DISTRIBUTION]
         energy = [debt for debt in standing if debt.purpose is Purpose.ENERGY]
-        waiting += [_pay(credit, _named(credit, not_distribution) + energy, day) for credit in freed]
+        supplied = energy + [debt for debt in standing if debt.purpose is Purpose.DISTRIBUTION]
+        waiting += [_pay(credit, _named(credit, not_distribution) + supplied, day) for credit in freed]
         waiting += [_pay(credit, _named(credit, standing), day) for credit in arriving[day]]
         waiting = [rest for credit in waiting if (rest := _pay(credit, refunds + standing, day)).amount]
     return Allocation(ordered, sum(credit.amount for credit in waiting))

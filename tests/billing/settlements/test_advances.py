@@ -174,6 +174,17 @@ def test_an_excess_pays_the_distribution_invoice_and_then_the_next_advance():
     assert following.content.credit == 426_144
 
 
+def test_an_excess_pays_the_distribution_invoice_though_the_next_advance_was_due_before_it():
+    contract = make.contract("de-self")
+    make.payment(contract, 2_352_000, date(2026, 2, 20), document=asked(contract, wh=1_000_000))
+    asked(contract, APRIL, wh=1_000_000, on=date(2026, 3, 10))
+
+    make.settled(contract)
+
+    assert contract.documents.get(kind="distribution_invoice").content.to_pay == 0
+    assert unpaid(contract) == [("advance", 2_352_000 - 426_144)]
+
+
 def test_export_that_is_owed_does_not_pay_an_advance():
     contract = make.contract("volyn-834")
     make.settled(contract, MARCH - 1, taken=0, given=at_noon(1000))
