@@ -7,10 +7,14 @@ from billing.documents.models import Document, Receipt
 from offers.hours import Month
 
 
+def of_month(month: Month) -> Q:
+    """A document with no month of supply, such as late charges, goes by the day of its issue."""
+    return Q(month=month) | Q(month=None, issued_on__range=(month.first_day, month.last_day))
+
+
 def month_documents(month: Month) -> QuerySet[Document]:
-    """In order of issue. One with no month of supply, such as late charges, goes by the day of its issue."""
-    issued_in = Q(month=None, issued_on__range=(month.first_day, month.last_day))
-    return Document.objects.filter(Q(month=month) | issued_in).order_by("pk")
+    """In order of issue."""
+    return Document.objects.filter(of_month(month)).order_by("pk")
 
 
 def with_due_dates(documents: QuerySet[Document]) -> QuerySet[Document]:

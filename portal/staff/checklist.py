@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from billing.contracts.models import SystemOperator
 from billing.core import formats
 from billing.documents.models import Answer, Document, DocumentFile
+from billing.documents.queries import month_documents
 from billing.imports.models import KIND_NAMES
 from billing.market.models import RATE_KINDS, TRADE_ZONES
 from billing.notices.models import Message, Notice
@@ -18,7 +19,6 @@ from billing.settlements import totals
 from billing.settlements.models import Settlement
 from billing.settlements.outcomes import Status
 from billing.settlements.readiness import readiness
-from billing.signing.bulk import month_documents
 from billing.signing.models import Upload
 from billing.signing.queries import IN_STATE
 from offers.hours import Month
@@ -110,12 +110,13 @@ def delivery(month: Month) -> Iterator[Check]:
     own, listed = {"document": OuterRef("pk")}, "documents_document_changelist"
     signed = Upload.objects.filter(IN_STATE[Upload.State.SIGNED], **own, batch__isnull=False)
     printed = DocumentFile.objects.filter(**own, part=DocumentFile.Part.MAIN)
+    acts = Q(kind__in=(*Document.ACTS, Document.Kind.RECONCILIATION))
     documents = month_documents(month).aggregate(
         issued=Count("pk"),
         printed=Count("pk", filter=Q(Exists(printed))),
         signed=Count("pk", filter=Q(Exists(signed))),
-        acts=Count("pk", filter=Q(kind__in=Document.ACTS)),
-        answered=Count("answer", filter=Q(kind__in=Document.ACTS)),
+        acts=Count("pk", filter=acts),
+        answered=Count("answer", filter=acts),
         refused=Count("pk", filter=Q(answer__outcome=Answer.Outcome.REFUSED)),
     )
     issued, show = documents["issued"], _("Show")

@@ -30,9 +30,12 @@ class MonthFilter(admin.SimpleListFilter):
         if not (text := self.value()):
             return queryset
         try:
-            return queryset.filter(month=Month.parse(text))
+            return self.within(queryset, Month.parse(text))
         except ValueError as error:
             raise IncorrectLookupParameters(error) from error
+
+    def within(self, queryset: QuerySet[Any], month: Month) -> QuerySet[Any]:
+        return queryset.filter(month=month)
 
 
 class StandingFilter(admin.SimpleListFilter):

@@ -14,10 +14,11 @@ from django.utils.translation import gettext_lazy as _
 from billing.core.errors import RefusedError
 from billing.documents import files
 from billing.documents.models import Answer, Document, DocumentFile
-from billing.documents.queries import due_on
+from billing.documents.queries import due_on, of_month
 from billing.ledger.models import Posting
 from billing.lifecycle import receipts, signing
 from billing.settlements import annex
+from offers.hours import Month
 from portal.staff import columns
 from portal.staff.base import ReadOnlyAdmin
 from portal.staff.filters import MonthFilter
@@ -30,6 +31,13 @@ def download_links(document: Document) -> str:
     if document.kind in _WITH_ANNEX:
         targets.append((reverse("admin:document_annex", args=[document.pk]), str(_("Annex"))))
     return columns.links(targets)
+
+
+class DocumentMonthFilter(MonthFilter):
+    """Lists what the month's checklist counts and its export holds."""
+
+    def within(self, queryset: QuerySet[Any], month: Month) -> QuerySet[Any]:
+        return queryset.filter(of_month(month))
 
 
 class AnswerFilter(admin.SimpleListFilter):
@@ -60,7 +68,7 @@ class DocumentAdmin(ReadOnlyAdmin):
     deferred = ("content_json",)
     list_display = ("number", "kind", "contract", "month_name", "total_uah", "signed", "downloads")
     list_select_related = ("contract", "answer")
-    list_filter = (MonthFilter, "kind", AnswerFilter)
+    list_filter = (DocumentMonthFilter, "kind", AnswerFilter)
     change_form_after_template = "staff/document_evidence.html"
     search_fields = ("number", "contract__account", "contract__consumer__name")
     ordering = ("-pk",)

@@ -11,6 +11,7 @@ from unfold.widgets import UnfoldAdminRadioSelectWidget, UnfoldAdminTextareaWidg
 
 from billing.core.errors import RefusedError
 from billing.documents.models import Document
+from billing.documents.queries import month_documents
 from billing.signing import bulk, bundles, files, queries, verdicts
 from billing.signing.models import Batch, Decision, Upload
 from portal import signature_tasks
@@ -53,7 +54,7 @@ class SupplierSigningPage(Page):
         chosen = MonthForm({"month": self.request.GET.get("month", last_month())})
         if chosen.is_valid():
             month = chosen.cleaned_data["month"]
-            count, step = bulk.month_documents(month).count(), bulk.DOCUMENTS_A_ZIP
+            count, step = month_documents(month).count(), bulk.DOCUMENTS_A_ZIP
             parts = [(start + 1, min(start + step, count)) for start in range(0, count, step)]
             kwargs |= {"month": month, "parts": parts}
         batches = Batch.objects.select_related("author").defer("skipped").order_by("-pk")[:10]
@@ -109,7 +110,7 @@ class MonthArchive(Download):
 
     def file(self, **arguments: Any) -> FileResponse:
         month, part = arguments["month"], arguments["part"]
-        if not 0 <= (part - 1) * bulk.DOCUMENTS_A_ZIP < bulk.month_documents(month).count():
+        if not 0 <= (part - 1) * bulk.DOCUMENTS_A_ZIP < month_documents(month).count():
             raise Http404
         name = f"documents-{month}-{part}.zip"
         return FileResponse(bulk.month_archive(month, part=part), as_attachment=True, filename=name)
