@@ -11,12 +11,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from pydantic import Json
 
+from billing.charges.late import charge_late
 from billing.core.progress import Progress, silent
 from billing.documents import files
 from billing.documents.models import Document, DocumentFile
 from billing.documents.rendering import RendererMissingError
 from billing.imports import QuestionsError, Report, import_file, waiting
 from billing.notices.models import Message
+from billing.settlements.advances import issue_advances
 from billing.settlements.outcomes import RunReport
 from billing.signing.verdicts import verify_pending
 from billing.tables.questions import Question
@@ -65,6 +67,30 @@ class Close(Work):
     def run(self, job: Job, progress: Progress) -> Ending:
         report = run_close(**dict(self), progress=progress)
         return Ending(report, list(reports.close(report)))
+
+
+class Advances(Work):
+    time_limit = _LONG
+    returns = RunReport
+
+    month: Month
+    on: date
+
+    def run(self, job: Job, progress: Progress) -> Ending:
+        report = issue_advances(self.month, on=self.on, progress=progress)
+        return Ending(report, list(reports.advances(report)))
+
+
+class LateCharges(Work):
+    time_limit = _LONG
+    returns = RunReport
+
+    on: date
+    dry_run: bool = False
+
+    def run(self, job: Job, progress: Progress) -> Ending:
+        report = charge_late(on=self.on, dry_run=self.dry_run, progress=progress)
+        return Ending(report, list(reports.late_charges(report)))
 
 
 @dataclass(frozen=True)
@@ -171,6 +197,8 @@ class Pdfs(Work):
 KINDS: dict[str, type[Work]] = {
     Job.Kind.DAILY: Daily,
     Job.Kind.CLOSE: Close,
+    Job.Kind.ADVANCES: Advances,
+    Job.Kind.LATE_CHARGES: LateCharges,
     Job.Kind.IMPORT: Import,
     Job.Kind.OUTBOX: Outbox,
     Job.Kind.FETCH: Fetch,

@@ -8,6 +8,8 @@ class Job(models.Model):
     class Kind(models.TextChoices):
         DAILY = "daily", _("The day’s work")
         CLOSE = "close", _("Closing a month")
+        ADVANCES = "advances", _("Issuing advance invoices")
+        LATE_CHARGES = "late_charges", _("Charging for late payment")
         IMPORT = "import", _("Importing a file")
         OUTBOX = "outbox", _("Sending e-mail and SMS")
         FETCH = "fetch", _("Fetching prices and rates")

@@ -15,5 +15,5 @@ def lost(*, at: datetime) -> Q:
 
 
 def result(job: Job) -> Any:
-    """A `RunReport` for a close, and a `Reading` for an import. `None` until the job has one."""
+    """A `Reading` for an import, a `RunReport` for a close, advances or charges. `None` until it has one."""
     return None if job.result is None else TypeAdapter(KINDS[job.kind].returns).validate_python(job.result)

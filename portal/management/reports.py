@@ -47,6 +47,23 @@ def close(report: RunReport) -> Iterator[str]:
     yield from held(report)
 
 
+def advances(report: RunReport) -> Iterator[str]:
+    yield counts(report)
+    yield _("Invoiced with VAT: UAH %s.") % formats.money(report.supplied)
+    yield from held(report)
+
+
+def late_charges(report: RunReport) -> Iterator[str]:
+    if report.dry_run:
+        yield _("Dry run: nothing is stored.")
+    yield _("Invoices for late charges: %(issued)s. Credits: %(credited)s. In all: UAH %(sum)s.") % {
+        "issued": report.counts[Status.ISSUED],
+        "credited": report.counts[Status.CORRECTED],
+        "sum": formats.money(report.supplied),
+    }
+    yield from held(report)
+
+
 def imported(name: str, report: Report, *, dry_run: bool) -> Iterator[str]:
     outcome = _("%s: a dry run, nothing was stored.") if dry_run else _("%s: imported.")
     numbers = _("New: %(added)d, changed: %(changed)d, the same: %(unchanged)d.") % asdict(report.changes)

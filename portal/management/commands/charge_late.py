@@ -6,9 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.charges.late import charge_late
-from billing.core import formats
 from billing.core.business_dates import refuse_far_ahead
-from billing.settlements.outcomes import Status
 from portal.management import reports
 from portal.management.base import KabinetCommand
 
@@ -27,11 +25,4 @@ class Command(KabinetCommand):
             report = charge_late(
                 on=on, accounts=options["account"], dry_run=options["dry_run"], progress=progress
             )
-        if report.dry_run:
-            self.stdout.write(_("Dry run: nothing is stored."))
-        summary = _("Invoices for late charges: %(issued)s. Credits: %(credited)s. In all: UAH %(sum)s.") % {
-            "issued": report.counts[Status.ISSUED],
-            "credited": report.counts[Status.CORRECTED],
-            "sum": formats.money(report.supplied),
-        }
-        self.stdout.write("\n".join([summary, *reports.held(report)]))
+        self.stdout.write("\n".join(reports.late_charges(report)))

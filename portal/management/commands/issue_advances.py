@@ -5,7 +5,6 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing.core import formats
 from billing.core.business_dates import refuse_far_ahead
 from billing.settlements.advances import issue_advances
 from offers.hours import Month
@@ -27,5 +26,4 @@ class Command(KabinetCommand):
         refuse_far_ahead(on, of=max(timezone.localdate(), month.first_day))
         with self.progress(_("Issuing advance invoices")) as progress:
             report = issue_advances(month, on=on, accounts=options["account"], progress=progress)
-        invoiced = _("Invoiced with VAT: UAH %s.") % formats.money(report.supplied)
-        self.stdout.write("\n".join([reports.counts(report), invoiced, *reports.held(report)]))
+        self.stdout.write("\n".join(reports.advances(report)))

@@ -9,11 +9,11 @@ from unfold.widgets import UnfoldAdminSelectWidget, UnfoldBooleanWidget
 
 from billing.core import formats
 from billing.settlements.corrections import touched_months
-from billing.settlements.outcomes import Status
+from billing.settlements.outcomes import RunReport, Status
 from offers.hours import Month
+from portal.jobs.models import Job
 from portal.staff import outcomes
-from portal.staff.pages.base import Page
-from portal.tasks import run_close
+from portal.staff.pages.runs import RunPage
 
 LISTED = 500
 
@@ -34,7 +34,7 @@ class CorrectionsForm(forms.Form):
     )
 
 
-class CorrectionsPage(Page):
+class CorrectionsPage(RunPage):
     template_name = "staff/corrections.html"
     form_class = CorrectionsForm
     title = _("Corrections")
@@ -46,22 +46,17 @@ class CorrectionsPage(Page):
     route = "corrections/"
     url_name = "corrections"
     permission = "settlements.add_settlement"
-
-    def get_initial(self) -> dict[str, Any]:
-        return self.request.GET.dict()
+    kind = Job.Kind.CLOSE
 
     def act(self, **cleaned: Any) -> HttpResponse:
-        report = run_close(cleaned["month"], on=timezone.localdate(), dry_run=cleaned["dry_run"], review=True)
+        return self.start(**cleaned, on=timezone.localdate(), review=True)
+
+    def describe(self, report: RunReport) -> dict[str, Any]:
         corrected = sorted(report.having(Status.CORRECTED), key=lambda each: -abs(each.balance))
-        context = self.get_context_data(
-            report=report,
-            count=len(corrected),
-            corrected=outcomes.table(corrected, report.month, limit=LISTED),
-            change=sum(each.balance for each in corrected),
-            issued=outcomes.table(report.having(Status.ISSUED), report.month),
-            held=outcomes.table(report.having(Status.HELD), report.month),
-        )
-        if not report.dry_run:
-            # The month has left the choices, and the next one starts with a dry run again.
-            context["form"] = CorrectionsForm()
-        return self.render_to_response(context)
+        return {
+            "count": len(corrected),
+            "corrected": outcomes.table(corrected, report.month, limit=LISTED),
+            "change": sum(each.balance for each in corrected),
+            "issued": outcomes.table(report.having(Status.ISSUED), report.month),
+            "held": outcomes.table(report.having(Status.HELD), report.month),
+        }

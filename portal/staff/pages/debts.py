@@ -16,17 +16,18 @@ from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from billing.charges import fines
-from billing.charges.late import charge_late
 from billing.core import formats
 from billing.documents.models import Document
 from billing.ledger import quality, warnings
 from billing.lifecycle.models import Event
-from billing.settlements.outcomes import Status
+from billing.settlements.outcomes import RunReport, Status
 from offers.units import whole
 from portal.days import DayField
+from portal.jobs.models import Job
 from portal.staff import outcomes
 from portal.staff.fields import AccountField, DateInput, FigureField
 from portal.staff.pages.base import Page
+from portal.staff.pages.runs import RunPage
 
 
 class GroundForm(forms.Form):
@@ -189,7 +190,7 @@ class ChargeLateForm(forms.Form):
     )
 
 
-class ChargesPage(Page):
+class ChargesPage(RunPage):
     template_name = "staff/charges.html"
     form_class = ChargeLateForm
     title = _("Late charges and fines")
@@ -200,6 +201,7 @@ class ChargesPage(Page):
     route = "debts/"
     url_name = "charges"
     permission = "charges.add_fine"
+    kind = Job.Kind.LATE_CHARGES
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         waiting = fines.unconfirmed().select_related("contract__consumer")[: outcomes.LISTED]
@@ -213,9 +215,10 @@ class ChargesPage(Page):
                 yield reverse(f"admin:{page.url_name}"), page.title
 
     def act(self, **cleaned: Any) -> HttpResponse:
-        report = charge_late(on=timezone.localdate(), dry_run=cleaned["dry_run"])
+        return self.start(**cleaned, on=timezone.localdate())
+
+    def describe(self, report: RunReport) -> dict[str, Any]:
         largest = sorted(
             report.outcomes, key=lambda each: (each.status is not Status.HELD, -abs(each.supplied))
         )
-        table = outcomes.table(largest, report.month)
-        return self.render_to_response(self.get_context_data(report=report, table=table))
+        return {"table": outcomes.table(largest, report.month)}

@@ -145,7 +145,7 @@ def test_advances_are_issued_once_and_the_held_are_named(staff):
     undeclared = builders.contract("de-self")
     form = {"month": "2026-03", "on": "2026-02-26"}
 
-    first, second = (staff.post(reverse("admin:issue_advances"), form) for _ in range(2))
+    first, second = (staff.post(reverse("admin:issue_advances"), form, follow=True) for _ in range(2))
 
     assert (first.context["counts"]["issued"], second.context["counts"]["issued"]) == (1, 0)
     assert Document.objects.filter(kind=Document.Kind.ADVANCE).count() == 1
