@@ -5,13 +5,14 @@ from django.utils.translation import get_language
 
 from billing.contracts import plain_words
 from offers.terms import Terms, Text
+from portal.showcase.queries import in_plain_words
 
 register = template.Library()
 
 
 @register.simple_tag
 def offer_sections(terms: Terms, rates: plain_words.Rates | None = None) -> list[plain_words.Section]:
-    return plain_words.sections(terms, rates or None)
+    return in_plain_words(terms, rates or None)
 
 
 @register.simple_tag

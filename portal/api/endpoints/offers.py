@@ -10,7 +10,6 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from billing.contracts import plain_words
 from billing.contracts.on_offer import OpenOffer, open_offers
 from billing.contracts.queries import OfferBook
 from billing.core import packing
@@ -23,7 +22,7 @@ from offers.terms import ConsumerKind, Group
 from portal.api.base import Endpoint, listing, operation
 from portal.api.fields import Money, MonthField, Shape, Thousandths, one_of, texts
 from portal.api.limits import CallerLimit, QuoteLimit
-from portal.showcase.queries import national_rates
+from portal.showcase.queries import in_plain_words, national_rates
 
 
 class Offer(Shape):
@@ -125,7 +124,7 @@ class OneOffer(Endpoint):
         offer, today = on_sale(code), timezone.localdate()
         if offer is None:
             raise Http404
-        sections = plain_words.sections(offer.terms, national_rates(today))
+        sections = in_plain_words(offer.terms, national_rates(today))
         return {"offer": offer, "sections": sections, "terms": offer.terms.model_dump(mode="json")}
 
 
