@@ -40,9 +40,11 @@ class RunPage(Page):
         return get_object_or_404(Job, kind=self.kind, pk=pk)
 
     def get_initial(self) -> dict[str, Any]:
-        """The form keeps what the job was asked, but always offers a dry run first."""
-        asked = self.job.arguments if self.job else self.request.GET.dict()
-        return {name: value for name, value in asked.items() if name != "dry_run"}
+        """The form keeps the job's month and date, but always offers a dry run first."""
+        if self.job is None:
+            return self.request.GET.dict()
+        work = kinds.KINDS[self.kind].model_validate(self.job.arguments)
+        return {name: str(value) for name, value in work if name in ("month", "on")}
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         response = super().get(request, *args, **kwargs)

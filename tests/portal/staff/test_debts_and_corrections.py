@@ -80,6 +80,7 @@ def test_a_run_over_every_contract_is_one_job_that_its_page_follows(
 
     ended = staff.get(following)
     assert "Refresh" not in ended
+    assert {name: ended.context["form"][name].value() for name in form} == form
     assert ended.context["report"].supplied == contract.documents.get(kind=kind).total
 
 
