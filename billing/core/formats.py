@@ -1,13 +1,13 @@
 """Figures and dates as people read them, in the active language."""
 
-from datetime import date
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.utils import dateformat
 from django.utils.translation import get_language
 
 from offers import units
-from offers.hours import Month
+from offers.hours import KYIV, Month, local_date
 
 NO_BREAK = "\u00a0"
 MINUS = "\u2212"
@@ -53,3 +53,10 @@ def clock_range(month: Month, index: int, last: int | None = None) -> str:
     """`13:00–14:00`, or on to the end of the hour `last`. The two autumn hours from 03:00 read alike."""
     start, end = (int(month.clock_hours[each]) for each in (index, index if last is None else last))
     return f"{start:02}:00–{end + 1:02}:00"
+
+
+def deadline(closes_at: datetime) -> str:
+    """`15.03.2026, 24:00` by Kyiv clocks: midnight is named as the end of the last day that counts."""
+    clock = f"{closes_at.astimezone(KYIV):%H:%M}"
+    last_day = local_date(closes_at - timedelta(seconds=1))
+    return f"{day(last_day)}, {'24:00' if clock == '00:00' else clock}"

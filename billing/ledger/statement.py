@@ -7,6 +7,8 @@ from datetime import date
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from billing.core import formats
 from billing.core.errors import RefusedError
@@ -20,6 +22,11 @@ Kind = Posting.Kind
 _SUPPLY = (Account.ENERGY, Account.DISTRIBUTION, Account.EXPORT, Account.PAYOUT)
 #: A document's postings of one of these kinds, such as a net sum and its VAT, are one line.
 _MERGED = (Kind.SUPPLY, Kind.PURCHASE, Kind.WITHHOLDING, Kind.SET_OFF)
+#: Not named after their invoices, which ask for less where export is set off.
+_SUPPLIED: dict[str, StrOrPromise] = {
+    Document.Kind.INVOICE: gettext_lazy("Electricity used"),
+    Document.Kind.DISTRIBUTION_INVOICE: gettext_lazy("Distribution of electricity"),
+}
 
 
 class PeriodError(RefusedError):
@@ -58,6 +65,8 @@ class Line(NamedTuple):
         if not (document := self.document):
             return _title(posting)
         title = document.get_kind_display() if posting.kind in (Kind.SUPPLY, Kind.CHARGE) else _title(posting)
+        if posting.kind == Kind.SUPPLY:
+            title = str(_SUPPLIED.get(document.kind, title))
         return f"{title}, {formats.month_name(posting.month)}" if posting.month else str(title)
 
 

@@ -5,7 +5,7 @@ Arrays are two rows of Wh, import then export, with `MISSING` for an hour that h
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from billing.core.locks import lock
 from billing.metering.models import HourlySeries
 from billing.metering.operations import store_hourly
 from offers import cutoffs
-from offers.hours import KYIV, MISSING, Hourly, Mask, Month
+from offers.hours import MISSING, Hourly, Mask, Month
 from offers.terms.deadlines import Forecast
 
 CHANNEL_NAMES = (gettext_lazy("Import"), gettext_lazy("Export"))
@@ -101,7 +101,7 @@ class Schedule:
         ) % {
             "day": formats.day(day),
             "days": self.rules[day].refine_until.days_before,
-            "deadline": last_minute(self.closes_at(day)),
+            "deadline": formats.deadline(self.closes_at(day)),
         }
 
 
@@ -114,12 +114,6 @@ class Review(NamedTuple):
     @property
     def changed(self) -> Mask:
         return np.not_equal(self.before, self.after)
-
-
-def last_minute(closes_at: datetime) -> str:
-    """`25.02.2026, 23:59` for a deadline that passes at that day's end."""
-    moment = (closes_at - timedelta(minutes=1)).astimezone(KYIV)
-    return f"{formats.day(moment.date())}, {moment:%H:%M}"
 
 
 def hour_name(month: Month, index: int) -> str:

@@ -1,7 +1,7 @@
 """Why a volume cannot be taken, in words that name the rule, its deadline and the allowed range."""
 
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 from django.utils.translation import gettext as _
 
@@ -11,15 +11,8 @@ from billing.ledger.allocation import Allocation
 from billing.planning.forecasts import POWER_MARGIN
 from billing.planning.volumes import Kind, Plan
 from offers import cutoffs, units, volume_rules
-from offers.hours import KYIV, local_date
+from offers.hours import local_date
 from offers.volume_rules import Way
-
-
-def deadline(closes_at: datetime) -> str:
-    """`15.03.2026, 24:00` by Kyiv clocks: midnight is named as the end of the last day that counts."""
-    clock = f"{closes_at.astimezone(KYIV):%H:%M}"
-    day = local_date(closes_at - timedelta(seconds=1))
-    return f"{formats.day(day)}, {'24:00' if clock == '00:00' else clock}"
 
 
 def month_closed(plan: Plan, plans: Iterable[Plan], debts: Allocation, at: datetime) -> str | None:
@@ -37,7 +30,10 @@ def month_closed(plan: Plan, plans: Iterable[Plan], debts: Allocation, at: datet
         return _(
             "The one-time change needs no overdue debt, and %(sum)s UAH is overdue. "
             "Once it is paid, you can change the volume until %(deadline)s."
-        ) % {"sum": formats.money(sum(debt.left for debt in overdue)), "deadline": deadline(window.closes_at)}
+        ) % {
+            "sum": formats.money(sum(debt.left for debt in overdue)),
+            "deadline": formats.deadline(window.closes_at),
+        }
     return None
 
 
@@ -59,7 +55,9 @@ def report_closed(plan: Plan, at: datetime) -> str | None:
         return _("Your offer asks for no report of the actual volume.")
     opens_at, closes_at = window
     if at < opens_at:
-        return _("The actual volume is reported after the month ends, until %s.") % deadline(closes_at)
+        return _("The actual volume is reported after the month ends, until %s.") % formats.deadline(
+            closes_at
+        )
     if at >= closes_at:
         rule = _("Report the actual volume %s.") % spans.cutoff(terms.report_actual_by)
         return f"{rule} {_passed(closes_at)}"
@@ -112,7 +110,7 @@ def _rule(plan: Plan, way: Way) -> str:
 
 
 def _passed(closes_at: datetime) -> str:
-    return _("The deadline was %s, Kyiv time.") % deadline(closes_at)
+    return _("The deadline was %s, Kyiv time.") % formats.deadline(closes_at)
 
 
 def _shared() -> str:

@@ -2,7 +2,8 @@ from datetime import date, datetime, time
 
 from billing.contracts.models import Contract, Membership
 from billing.core.progress import Progress
-from billing.documents.models import Answer
+from billing.documents.models import Answer, Receipt
+from billing.lifecycle.receipts import Rules
 from billing.lifecycle.signing import awaiting, deem_signed
 from billing.metering.models import HourlySeries
 from billing.metering.operations import store_hourly
@@ -52,9 +53,9 @@ def _answer_acts(today: date) -> None:
     """All but the last month's, and the debtor's. Signing in earnest would render every PDF first."""
     deem_signed(on=today)
     contracts = Contract.objects.exclude(account=money.DEBTOR)
-    Answer.objects.bulk_create(
+    answers = Answer.objects.bulk_create(
         Answer(
-            document_id=document.pk,
+            document=document,
             outcome=Answer.Outcome.ACCEPTED,
             answered_on=(day := Calendar().after(document.issued_on, 1)),
             answered_at=datetime.combine(day, time(11), KYIV),
@@ -64,4 +65,10 @@ def _answer_acts(today: date) -> None:
         for contract in contracts
         for document in awaiting(contract, on=today)
         if document.month and document.issued_on < (Month.of(today) - 1).day(20)
+    )
+    rules = Rules()
+    Receipt.objects.bulk_create(
+        Receipt(document=answer.document, received_on=answer.answered_on, way=Receipt.Way.OPENED)
+        for answer in answers
+        if rules.waits_for_opening(answer.document)
     )

@@ -132,6 +132,13 @@ class HistoryAdmin(SimpleHistoryAdmin, StaffAdmin):
             raise PermissionDenied
         return super().history_form_view(request, *args, **kwargs)
 
+    # The library has no Ukrainian for its own two titles.
+    def history_view_title(self, request: HttpRequest, obj: object) -> str:
+        return _("History of changes: %s") % obj
+
+    def history_form_view_title(self, request: HttpRequest, obj: object) -> str:
+        return _("An earlier version: %s") % obj
+
 
 class ReadOnlyAdmin(NoDeleting, StaffAdmin):
     """For rows that only an operation writes. Not even a superuser changes them here."""

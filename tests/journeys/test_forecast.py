@@ -82,7 +82,7 @@ def test_the_grid_works_by_keyboard_copies_days_and_keeps_closed_ones(page, chec
     assert [cell(page, day, 3).input_value() for day in (25, 26, 27, 28)] == ["", "5", "5", ""]
 
     paste(page, cell(page, 21, 1), [["7", "7"], ["1 000,5", "6"]])
-    expect(page.locator(".grid-report")).to_contain_text("19.09.2026, 23:59")
+    expect(page.locator(".grid-report")).to_contain_text("19.09.2026, 24:00")
     expect(cell(page, 21, 1)).to_have_value("")
     expect(cell(page, 22, 1)).to_have_attribute("aria-invalid", "true")
     # Axe takes long over hundreds of cells that are all alike.

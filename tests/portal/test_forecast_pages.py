@@ -77,7 +77,7 @@ def test_a_refusal_keeps_what_was_typed(editor, text, reason):
 
 def test_changes_to_closed_days_can_be_dropped_and_the_rest_saved(editor):
     refused = editor.post("save", {0: "1", OPEN: "2"})
-    assert "27.02.2026, 23:59" in refused.context["reasons"][0]
+    assert "27.02.2026, 24:00" in refused.context["reasons"][0]
     editor.go_on(editor.go_on(refused, "restore"), "save")
     assert editor.saved()[[0, OPEN]].tolist() == [MISSING, 2000]
 

@@ -30,7 +30,7 @@ def test_a_statement_runs_from_its_opening_balance_to_the_ledgers_with_charges_a
         ("Оплата", -200_000, 0, 495_448),
         ("Оплата", -50_000, 0, 445_448),
         ("Сторно: оплата від 20.04.2026", 50_000, 0, 495_448),
-        ("Рахунок на оплату, квітень 2026", 673_920, 0, 1_169_368),
+        ("Спожита електроенергія, квітень 2026", 673_920, 0, 1_169_368),
     ]
     assert [line.balance for line in books.charges.lines] == [3136, 2136]
     assert books.closing == balance(contract.pk)

@@ -42,7 +42,7 @@ def standing(site):
 @pytest.mark.parametrize(("day", "last"), [(10, 8), (31, 29)])
 def test_a_day_is_open_until_the_end_of_the_second_day_before_it(site, submit, english, day, last):
     submit({(day, 1): 5}, at=datetime(2026, 3, last, 23, 59, tzinfo=KYIV))
-    with pytest.raises(forecasts.ClosedDayError, match=rf"needs: 2.*{last}\sMar\s2026, 23:59"):
+    with pytest.raises(forecasts.ClosedDayError, match=rf"needs: 2.*{last}\sMar\s2026, 24:00"):
         submit({(day, 1): 6}, base=1, at=datetime(2026, 3, last + 1, 0, 1, tzinfo=KYIV))
     assert standing(site) == [5]
 

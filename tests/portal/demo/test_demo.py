@@ -12,7 +12,9 @@ from billing.charges.models import LateCharge
 from billing.contracts.models import Contract, ContractOffer, Offer, Supplier
 from billing.contracts.operations import save_supplier
 from billing.core import codes
+from billing.documents.models import Answer
 from billing.ledger.debts import supply_debts_of
+from billing.lifecycle.receipts import Rules
 from billing.market import queries as market
 from billing.market.operations import store_prices
 from billing.metering import queries as metering
@@ -53,6 +55,9 @@ def test_the_demo_shows_a_year_on_every_offer(db, capsys):
     assert set(LateCharge.objects.values_list("invoice__contract__account", flat=True)) == {money.LATE_PAYER}
     assert Payout.objects.filter(state="paid", contract__email=cast.HOUSEHOLD_LOGIN).exists()
     assert [due.contract.account for due in dues()] == [money.UNREGISTERED]
+    rules = Rules()
+    for answer in Answer.objects.select_related("document__contract"):
+        assert rules.received_on(answer.document, on=date(2026, 10, 25)) <= answer.answered_on
     assert Settlement.objects.filter(balance__lt=0, contract__email=cast.HOUSEHOLD_LOGIN).exists()
     assert Contract.objects.filter(email=cast.BUSINESS_LOGIN).count() == 2
 

@@ -57,8 +57,8 @@ def grid(draft: Draft, faults: Mask | None) -> dict[str, Any]:
         ],
         "first_channel": int(faults is not None and faults[1].any() and not faults[0].any()),
         "open_days": open_days,
-        "next_closing": open_days and forecasts.last_minute(plan.closes_at(open_days[0])),
-        "due": forecasts.last_minute(plan.due_at),
+        "next_closing": open_days and formats.deadline(plan.closes_at(open_days[0])),
+        "due": formats.deadline(plan.due_at),
         "is_past_due": chosen.at >= plan.due_at,
         "history": history,
         "supplier_source": SUPPLIER_SOURCE,
@@ -77,7 +77,7 @@ def _rows(draft: Draft, channel: int, faults: Mask | None) -> list[dict[str, Any
                 "day": day,
                 "is_open": day in open_days,
                 "is_odd": hours_in_day(day) != 24,
-                "note": _("Open until %s") % forecasts.last_minute(plan.closes_at(day))
+                "note": _("Open until %s") % formats.deadline(plan.closes_at(day))
                 if day in open_days
                 else plan.why_closed(day),
                 "cells": [

@@ -112,7 +112,7 @@ def _month_cell(plan: Plan, plans: Sequence[Plan], debts: Allocation, at: dateti
     window, closed = plan.window(at), checks.month_closed(plan, plans, debts, at)
     about = {
         "plan": plan,
-        "until": None if closed else checks.deadline(window.closes_at),
+        "until": None if closed else formats.deadline(window.closes_at),
         "is_single": window.way is Way.SINGLE,
         "has_open_days": not checks.day_closed(plan, plan.last, at),
     }
@@ -129,7 +129,7 @@ def _day_cells(plan: Plan, at: datetime) -> list[Cell]:
             formats.day(day),
             wh,
             checks.day_closed(plan, day, at),
-            {"until": checks.deadline(cutoffs.day_closes_at(cutoff, day)), "is_corrected": day in corrected},
+            {"until": formats.deadline(cutoffs.day_closes_at(cutoff, day)), "is_corrected": day in corrected},
         )
         for day, wh in plan.days.items()
     ]
@@ -142,7 +142,7 @@ def _report_cells(plans: Sequence[Plan], reported: dict[str, int], at: datetime)
             plan.site.address,
             reported.get(plan.site.eic),
             checks.report_closed(plan, at),
-            {"until": checks.deadline(window[1])},
+            {"until": formats.deadline(window[1])},
         )
         for plan in plans
         if (window := volume_rules.report_window(plan.terms.volumes, plan.last))
