@@ -26,6 +26,8 @@ class Migration(migrations.Migration):
                         choices=[
                             ("daily", "The day’s work"),
                             ("close", "Closing a month"),
+                            ("advances", "Issuing advance invoices"),
+                            ("late_charges", "Charging for late payment"),
                             ("import", "Importing a file"),
                             ("outbox", "Sending e-mail and SMS"),
                             ("fetch", "Fetching prices and rates"),
