@@ -9,12 +9,16 @@ from django.utils.translation import gettext as _
 from billing.contracts.locking import lock_contracts
 from billing.contracts.models import Contract
 from billing.contracts.queries import OfferBook
+from billing.core.errors import RefusedError
 from billing.documents import operations as documents
 from billing.documents.content.reconciliation import Entry, ReconciliationContent, Turnover
 from billing.documents.models import Document
 from billing.documents.notices import announce_once
 from billing.documents.rendering import LANGUAGE
 from billing.ledger.statement import PeriodError, Section, statement
+
+#: That a consumer may ask for. Each takes a number and is kept for good.
+MOST_A_DAY = 10
 
 
 @transaction.atomic
@@ -39,6 +43,10 @@ def issue_reconciliation(
     same = contract.documents.filter(kind=kind, content_json=content.model_dump_json()).first()
     if same and not by_consumer:
         announce_once(same)
+    if by_consumer and not same and contract.documents.filter(kind=kind, issued_on=on).count() >= MOST_A_DAY:
+        raise RefusedError(
+            _("A contract gets at most %d reconciliation acts a day. Try tomorrow.") % MOST_A_DAY
+        )
     total = books.supply.closing
     return same or documents.issue(kind, contract, content, total=total, on=on, by_consumer=by_consumer)
 

@@ -13,6 +13,8 @@ from billing.market.queries import calendar
 from offers import contract_dates
 from offers.hours import DAY
 
+MOST_A_DAY = 20
+
 
 class AlreadyAskedError(RefusedError):
     pass
@@ -46,6 +48,10 @@ def file(standing: Standing, kind: str, author: Any, **fields: Any) -> Request:
     if kind not in Request.LETTERS and (earlier := open_request(contract, kind)):
         raise AlreadyAskedError(
             _("Request № %d on this still awaits an answer. Withdraw it to make another.") % earlier.pk
+        )
+    if kind in Request.LETTERS and contract.requests.filter(made_on=on).count() >= MOST_A_DAY:
+        raise RefusedError(
+            _("We take at most %d requests from a contract in a day. Call us instead.") % MOST_A_DAY
         )
     if kind == Request.Kind.REFUND and standing.version:
         due_on = contract_dates.refund_due(on, standing.terms.payment, calendar())

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from billing.core.errors import RefusedError
 from billing.documents import files
 from billing.ledger.debts import supply_debts
 from billing.ledger.queries import balance
@@ -97,3 +98,19 @@ def test_an_act_is_to_be_returned_in_the_offers_days_and_silence_does_not_sign_i
 def test_a_period_that_is_backwards_or_unfinished_is_refused(first, last):
     with pytest.raises(PeriodError):
         issue_reconciliation(builders.contract(), first_day=first, last_day=last, on=TODAY)
+
+
+def test_a_consumer_gets_ten_new_acts_a_day_and_staff_any_number(english):
+    contract = builders.contract()
+
+    def act(day, on=TODAY, by_consumer=True):
+        period = {"first_day": NEW_YEAR, "last_day": date(2026, 1, day)}
+        return issue_reconciliation(contract, **period, on=on, by_consumer=by_consumer)
+
+    first, *_others = map(act, range(1, 11))
+    with pytest.raises(RefusedError, match="at most 10"):
+        act(11)
+    assert act(1) == first
+    act(11, by_consumer=False)
+    act(12, on=date(2027, 1, 1))
+    assert contract.documents.count() == 12

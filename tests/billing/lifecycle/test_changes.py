@@ -160,3 +160,14 @@ def test_a_refund_has_an_amount_and_the_offers_term():
             operations.make_request(contract, kind="refund", text="", amount=amount, **at(MARCH_11))
     asked = operations.make_request(contract, kind="refund", text="", amount=100, **at(MARCH_11))
     assert asked.due_on == date(2026, 4, 10)
+
+
+def test_a_contract_may_send_twenty_letters_a_day(english):
+    contract = builders.contract()
+    for _ in range(20):
+        operations.make_request(contract, kind="complaint", text="Скарга", **at(MARCH_11))
+
+    with pytest.raises(RefusedError, match="at most 20"):
+        operations.make_request(contract, kind="complaint", text="Скарга", **at(MARCH_11))
+    operations.make_request(contract, kind="complaint", text="Скарга", **at(date(2026, 3, 12)))
+    assert contract.requests.count() == 21
