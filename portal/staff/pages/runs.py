@@ -25,11 +25,8 @@ class RunPage(Page):
         raise NotImplementedError
 
     def start(self, **arguments: Any) -> HttpResponse:
-        """A second click joins the job of the first."""
-        work = kinds.KINDS[self.kind](**arguments)
-        unfinished = Job.objects.filter(kind=self.kind, state__in=Job.UNFINISHED)
-        same = (job for job in unfinished if work.model_validate(job.arguments) == work)
-        job = next(same, None) or jobs.start(self.kind, **arguments, author=self.request.user)
+        same = queries.unfinished(self.kind, kinds.KINDS[self.kind](**arguments))
+        job = same or jobs.start(self.kind, **arguments, author=self.request.user)
         return redirect(reverse(f"admin:{self.url_name}", query={"job": job.pk}))
 
     @cached_property

@@ -7,7 +7,6 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -145,7 +144,8 @@ class CheckPage(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if self.work and (pk := request.GET.get("job", "")).isdecimal():
-            return self._follow(get_object_or_404(_jobs_of(self.work), pk=pk))
+            of_file = Job.objects.filter(kind=Job.Kind.IMPORT, arguments__token=self.work.token)
+            return self._follow(get_object_or_404(of_file, pk=pk))
         return self.post(request)
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -169,11 +169,8 @@ class CheckPage(Page):
             yield str(_("Dry run") if work.dry_run else _("Import confirmed"))
 
     def _job_for(self, work: kinds.Import) -> Job:
-        """A second click joins the job of the first."""
-        for job in _jobs_of(work).filter(state__in=Job.UNFINISHED):
-            if kinds.Import.model_validate(job.arguments) == work:
-                return job
-        return jobs.start(Job.Kind.IMPORT, **dict(work), author=self.request.user)
+        same = queries.unfinished(Job.Kind.IMPORT, work)
+        return same or jobs.start(Job.Kind.IMPORT, **dict(work), author=self.request.user)
 
     def _follow(self, job: Job) -> HttpResponse:
         work = kinds.Import.model_validate(job.arguments)
@@ -198,7 +195,3 @@ class CheckPage(Page):
 
 def _check_page(token: str, **query: int) -> str:
     return reverse("admin:upload_check", query={"file": token, **query})
-
-
-def _jobs_of(work: kinds.Import) -> QuerySet[Job]:
-    return Job.objects.filter(kind=Job.Kind.IMPORT, arguments__token=work.token)
